@@ -1,0 +1,33 @@
+"""Learning curves and quality: twelve models from five sources.
+
+>>> import qualearn
+>>> plan = qualearn.solve("imperfect-eoq", qualearn.example("imperfect-eoq"))
+>>> round(plan.to_dict()["lot_size"])
+1434
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from qualearn.errors import InputError
+
+if TYPE_CHECKING:
+    from qualearn.fitting import fit
+    from qualearn.models import solve
+    from qualearn.sources import example
+    from qualearn.sweeps import sweep
+
+__all__ = ["InputError", "example", "fit", "solve", "sweep"]
+
+_HOMES = {"example": "sources", "fit": "fitting", "solve": "models", "sweep": "sweeps"}
+
+
+def __getattr__(name: str) -> Any:
+    """Load each function on first use, so that `import qualearn` stays quick."""
+    if name not in _HOMES:
+        raise AttributeError(f"module 'qualearn' has no attribute {name!r}")
+    return getattr(import_module(f"qualearn.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,1 @@
+"""What runs the notebooks and judges their results. Notebooks import `qualearn.notebook`."""

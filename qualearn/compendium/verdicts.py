@@ -1,0 +1,181 @@
+"""How a printed result gets its verdict: the rules of agreement and the kinds of evidence."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from decimal import Decimal, InvalidOperation
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+Value: TypeAlias = bool | int | float | str
+Key: TypeAlias = tuple[str, str]
+# A DataFrame, or {row: {column: value}}, labelled with the keys of printed.csv.
+Grid: TypeAlias = Any
+
+
+def cells(grid: Grid) -> dict[Key, Value]:
+    """A grid's values as plain Python by (row, column), row by row, without the empty ones."""
+    rows = grid if isinstance(grid, Mapping) else grid.to_dict("index")
+    flat = {
+        (str(row), str(column)): value.item() if hasattr(value, "item") else value
+        for row, values in rows.items()
+        for column, value in values.items()
+    }
+    return {key: value for key, value in flat.items() if not _is_empty(value)}
+
+
+def _is_empty(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def printed_number(printed: str) -> Decimal | None:
+    """The printed number with all its digits, or None for a choice or a statement."""
+    try:
+        number = Decimal(printed)
+    except InvalidOperation:
+        return None
+    return number if number.is_finite() else None
+
+
+def decimals_of(number: Decimal) -> int:
+    """The position of the last printed digit, counted from the decimal point."""
+    return -int(number.as_tuple().exponent)
+
+
+def as_text(value: Value) -> str:
+    """A value as files hold it. Ten digits are more than any print and fewer than noise."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value + 0.0:.10g}" if isinstance(value, float) else str(value)
+
+
+@dataclass(frozen=True)
+class _Scoped:
+    _: KW_ONLY
+    rows: Collection[str] | None = None
+    columns: Collection[str] | None = None
+
+    def covers(self, key: Key) -> bool:
+        """Whether a cell is among `rows` and `columns`; None stands for all."""
+        scopes = [[s] if isinstance(s, str) else s for s in (self.rows, self.columns)]
+        return all(s is None or part in s for part, s in zip(key, scopes, strict=True))
+
+
+@dataclass(frozen=True)
+class Rule(_Scoped):
+    """A declared rule of agreement, in place of one unit of the last printed digit.
+
+    `reason` is shown under the table. Give `significant` (one unit of that significant digit, if
+    that is wider than the last printed one) or `within` (a distance: one number, or a grid).
+    """
+
+    reason: str
+    significant: int | None = field(default=None, kw_only=True)
+    within: float | Grid = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if (self.significant is None) == (self.within is None):
+            raise ValueError("a Rule needs either significant or within")
+
+    @cached_property
+    def _distances(self) -> dict[Key, Value]:
+        return cells(self.within)
+
+    def tolerance(self, key: Key, printed: Decimal) -> Decimal | None:
+        """The distance under which this cell agrees, or None where the rule does not apply."""
+        if not self.covers(key):
+            return None
+        if self.significant is not None:
+            place = printed.adjusted() + 1 - self.significant
+            return Decimal(1).scaleb(max(place, -decimals_of(printed)))
+        is_number = isinstance(self.within, int | float)
+        distance = self.within if is_number else self._distances.get(key)
+        return None if distance is None else Decimal(as_text(distance))
+
+
+@dataclass(frozen=True)
+class Evidence(_Scoped):
+    """What is known about the cells that do not match, under the id of a finding."""
+
+    finding: str
+    values: Grid = None
+
+    @cached_property
+    def _cells(self) -> dict[Key, Value]:
+        return {} if self.values is None else cells(self.values)
+
+    def value(self, key: Key) -> Value | None:
+        """What this evidence gives for a cell, if anything."""
+        return self._cells.get(key) if self.covers(key) else None
+
+
+class Replay(Evidence):
+    """`values` that a named reading computes. A cell they agree with is `explained`."""
+
+
+class Contradiction(Evidence):
+    """`values` computed from the source's other printed numbers.
+
+    A cell that nothing reproduces, and that they disagree with, is `inconsistent`.
+    """
+
+
+class Unexplained(Evidence):
+    """The finding for cells that nothing accounts for; `values` may hold the closest reading."""
+
+
+class Undetermined(Evidence):
+    """The finding for cells that have no computed value because the source gives too little."""
+
+
+class Judgement(NamedTuple):
+    """A cell's verdict and what it rests on. `other` is the replayed or the implied value."""
+
+    verdict: str
+    finding: str = ""
+    other: Value | None = None
+
+
+def agrees(printed: str, value: Value | None, key: Key, rules: Sequence[Rule] = ()) -> bool:
+    """Whether a value agrees with the print.
+
+    >>> [agrees("0.039", value, ("", "")) for value in (0.0396, 0.040, None)]
+    [True, False, False]
+    """
+    number = printed_number(printed)
+    if value is None:
+        return False
+    if number is None or isinstance(value, bool | str):
+        return as_text(value) == printed
+    if isinstance(value, int):  # a count
+        return value == number
+    declared = (rule.tolerance(key, number) for rule in rules)
+    last_digit = Decimal(1).scaleb(-decimals_of(number))
+    tolerance = next((t for t in declared if t is not None), last_digit)
+    # Twelve digits, so that binary rounding cannot bring a whole unit under the limit.
+    return abs(Decimal(f"{value:.12g}") - number) < tolerance
+
+
+def judge(
+    printed: str,
+    computed: Value | None,
+    key: Key,
+    evidence: Sequence[Evidence] = (),
+    rules: Sequence[Rule] = (),
+) -> Judgement:
+    """The verdict on one cell. Among evidence of one kind, the first that applies counts."""
+
+    def of_kind(kind: type[Evidence]) -> list[tuple[str, Value | None]]:
+        return [(e.finding, e.value(key)) for e in evidence if type(e) is kind and e.covers(key)]
+
+    if agrees(printed, computed, key, rules):
+        return Judgement("match")
+    for finding, replayed in of_kind(Replay):
+        if agrees(printed, replayed, key, rules):
+            return Judgement("explained", finding, replayed)
+    for finding, implied in of_kind(Contradiction):
+        if implied is not None and not agrees(printed, implied, key, rules):
+            return Judgement("inconsistent", finding, implied)
+    if computed is None and (undetermined := of_kind(Undetermined)):
+        return Judgement("undetermined", *undetermined[0])
+    return Judgement("unexplained", *next(iter(of_kind(Unexplained)), ("", None)))

@@ -1,0 +1,54 @@
+"""The one error that bad input raises, and the wording its messages share."""
+
+import reprlib
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any, NamedTuple
+
+_MOST_PROBLEMS_SHOWN = 10
+
+
+class Problem(NamedTuple):
+    """One fault in an input: the dotted path of its key ("" for the whole) and what is wrong."""
+
+    path: str
+    reason: str
+
+    def __str__(self) -> str:
+        return f"{self.path}: {self.reason}" if self.path else self.reason
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The command line prints the message and exits with status 2."""
+
+    def __init__(self, *problems: Problem | str) -> None:
+        super().__init__(*problems)
+        self.problems = [Problem("", p) if isinstance(p, str) else p for p in problems]
+
+    def __str__(self) -> str:
+        lines = [str(problem) for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
+        if (more := len(self.problems) - len(lines)) > 0:
+            lines.append(f"... and {more} more")
+        return "\n".join(lines)
+
+
+def refusal(path: str, value: Any, allowed: str) -> InputError:
+    """The error for a value outside what a key allows.
+
+    >>> print(refusal("production_rate", 900.0, "must exceed demand (1000)"))
+    production_rate: got 900, but it must exceed demand (1000)
+    """
+    shown = f"{value:.10g}" if isinstance(value, float) else reprlib.repr(value)
+    return InputError(Problem(path, f"got {shown}, but it {allowed}"))
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """Name the nearest of `known` to a misspelt `name`, or list them all.
+
+    >>> suggestion("demnad", ["demand", "order_cost"])
+    'did you mean demand?'
+    """
+    by_folded = {choice.casefold(): choice for choice in known}
+    if near := get_close_matches(name.casefold(), by_folded, n=1):
+        return f"did you mean {by_folded[near[0]]}?"
+    return f"choose from {', '.join(by_folded.values()) or 'nothing'}"

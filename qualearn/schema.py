@@ -1,0 +1,131 @@
+"""Base classes, number types and size limits for the models' inputs and results."""
+
+from collections.abc import Iterator, Mapping
+from math import log2
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from qualearn.errors import InputError, Problem, refusal, suggestion
+
+if TYPE_CHECKING:
+    from pydantic_core import ErrorDetails
+
+MAX_CYCLES = 10_000
+MAX_SUPPLIERS = 100_000
+
+
+def _whole_number(value: Any) -> Any:
+    if isinstance(value, bool | str):
+        raise refusal("", value, "must be a whole number")
+    return value
+
+
+Number = Annotated[float, Field(strict=True)]  # strict: true and "5" are not numbers
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Share = Annotated[Number, Field(ge=0, le=1)]
+BelowOne = Annotated[Number, Field(ge=0, lt=1)]
+Integer = Annotated[int, BeforeValidator(_whole_number)]
+Cycles = Annotated[Integer, Field(ge=1, le=MAX_CYCLES)]
+Formulation = Literal["corrected", "published"]
+
+
+class _Record(BaseModel):
+    # The docstring under a field is its description in `qualearn example` and the model pages.
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain dicts, lists and numbers, ready for JSON."""
+        return self.model_dump(mode="json")
+
+
+class Outcome(_Record):
+    """A model's result, or a part of one. It never holds NaN or infinity."""
+
+
+class Case(_Record):
+    """A model's inputs, or a part of them.
+
+    Conditions that tie several keys together go in a `model_validator` that raises
+    `errors.refusal`, with a path relative to the class that holds the validator.
+    """
+
+    @classmethod
+    def parse(cls, data: "Mapping[str, Any] | Case") -> Self:
+        """Validate `data`; raise `InputError` with each key's path, value and allowed range."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            found = [p for detail in error.errors() for p in _problems(cls, detail)]
+            # A misspelt key also shows as a missing one: put the cause first.
+            found.sort(key=lambda problem: not problem.reason.startswith("unknown key"))
+            raise InputError(*found) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some keys changed."""
+        return self.parse({key: getattr(self, key) for key in self.model_fields_set} | changes)
+
+
+def record_types(annotation: Any) -> Iterator[type[BaseModel]]:
+    """The record classes that a field's annotation mentions, through lists and unions."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from record_types(argument)
+
+
+def _keys_at(root: type[BaseModel], parts: list[int | str]) -> list[str]:
+    records = [root]
+    for part in parts:
+        if isinstance(part, str):
+            fields = [r.model_fields[part] for r in records if part in r.model_fields]
+            records = [r for field in fields for r in record_types(field.annotation)]
+    return [key for record in records for key in record.model_fields]
+
+
+def _problems(root: type[Case], detail: "ErrorDetails") -> list[Problem]:
+    # Tags of union members are written <like this>; they are no part of a user's path.
+    parts = [part for part in detail["loc"] if not str(part).startswith("<")]
+    path, value, kind = ".".join(map(str, parts)), detail["input"], detail["type"]
+    context = detail.get("ctx", {})
+    if isinstance(cause := context.get("error"), InputError):
+        return [Problem(".".join(filter(None, [path, p.path])), p.reason) for p in cause.problems]
+    if kind == "missing":
+        return [Problem(path, "is required")]
+    if kind == "extra_forbidden":
+        key = str(detail["loc"][-1])
+        return [Problem(path, f"unknown key; {suggestion(key, _keys_at(root, parts[:-1]))}")]
+    if kind in ("too_long", "too_short"):
+        side, key = ("most", "max_length") if kind == "too_long" else ("least", "min_length")
+        count = context.get("actual_length")
+        return [Problem(path, f"has {count} entries, but must have at {side} {context[key]}")]
+    allowed = detail["msg"].replace("Input should", "must").replace("a valid ", "a ")
+    allowed = allowed.replace("String should", "must").replace("a integer", "an integer")
+    if kind in ("model_type", "model_attributes_type"):
+        allowed = "must be a table of keys and values"
+    return refusal(path, value, allowed + _hint(path, value, kind)).problems
+
+
+def _hint(path: str, value: Any, kind: str) -> str:
+    """Advice for a percentage typed where an exponent or a fraction belongs."""
+    if not (kind.startswith("less_than") and isinstance(value, int | float) and 1 < value <= 100):
+        return ""
+    if path.endswith("learning_exponent"):
+        return learning_rate_hint(value)
+    if path.endswith(("_rate", "_error", "probability", "correlation", "proportion")):
+        return f"; for {value:g}% write {value / 100:g}"
+    return ""
+
+
+def learning_rate_hint(percent: float) -> str:
+    """The exponent that a learning rate in per cent stands for, as the tail of a message."""
+    if not 50 < percent <= 100:
+        return ""
+    return f"; a learning rate of {percent:g}% is the exponent {log2(100 / percent):.3f}"

@@ -1,0 +1,1 @@
+"""Khan (2010): readings that replay its printed numbers, and its own methods."""

@@ -1,0 +1,1 @@
+"""Lolli et al. (2019): readings that replay its printed numbers, and its own methods."""

@@ -1,0 +1,1 @@
+"""Mukherjee et al. (2019): readings that replay its printed numbers, and its own methods."""
