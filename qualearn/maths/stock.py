@@ -1,4 +1,4 @@
-"""Stock through time when a batch is shipped in equal lots. The stock diagrams are drawn from it."""
+"""Stock through time when a batch is shipped in equal lots, for the stock diagrams."""
 
 from typing import NamedTuple
 
