@@ -63,10 +63,16 @@ class Case(_Record):
         try:
             return cls.model_validate(data)
         except ValidationError as error:
-            found = [p for detail in error.errors() for p in _problems(cls, detail)]
-            # A misspelt key also shows as a missing one: put the cause first.
-            found.sort(key=lambda problem: not problem.reason.startswith("unknown key"))
-            raise InputError(*found) from None
+            raise InputError(*_all_problems(cls, error.errors())) from None
+
+    @classmethod
+    def key_problems(cls, data: Mapping[str, Any]) -> list[Problem]:
+        """The faults of single keys in `data`, without the conditions that tie keys together."""
+        try:
+            cls.model_validate(data)
+        except ValidationError as error:
+            return _all_problems(cls, [d for d in error.errors() if d["type"] != "value_error"])
+        return []
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some keys changed."""
@@ -88,6 +94,12 @@ def _keys_at(root: type[BaseModel], parts: list[int | str]) -> list[str]:
             fields = [r.model_fields[part] for r in records if part in r.model_fields]
             records = [r for field in fields for r in record_types(field.annotation)]
     return [key for record in records for key in record.model_fields]
+
+
+def _all_problems(root: type[Case], details: "list[ErrorDetails]") -> list[Problem]:
+    found = [problem for detail in details for problem in _problems(root, detail)]
+    # A misspelt key also shows as a missing one: put the cause first.
+    return sorted(found, key=lambda problem: not problem.reason.startswith("unknown key"))
 
 
 def _problems(root: type[Case], detail: "ErrorDetails") -> list[Problem]:

@@ -1,0 +1,100 @@
+"""Dotted key paths such as `suppliers.0.defect_rate`: what one may hold, and setting it.
+
+Positions in a list count from 0, or from -1 at its end; `*` stands for every entry.
+"""
+
+import re
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from pydantic import BaseModel
+
+from qualearn.errors import InputError, Problem, suggestion
+
+Form = dict[str, Any]  # the JSON Schema of one form that a value may take
+
+
+def is_position(part: str) -> bool:
+    """Whether one part of a path picks entries of a list."""
+    return re.fullmatch(r"\*|-?[0-9]{1,9}", part) is not None
+
+
+@cache
+def _schema(record: type[BaseModel]) -> Form:
+    return record.model_json_schema()
+
+
+def alternatives(record: type[BaseModel], node: Form) -> list[Form]:
+    """A node of the record's schema as a list of plain forms, without references or unions."""
+    if "$ref" in node:
+        return alternatives(record, _schema(record)["$defs"][node["$ref"].rpartition("/")[2]])
+    if members := node.get("anyOf") or node.get("oneOf"):
+        return [form for member in members for form in alternatives(record, member)]
+    return [node]
+
+
+def entry_forms(record: type[BaseModel], form: Form) -> list[Form]:
+    """The forms of a list's entries; none if `form` is no list."""
+    node = form.get("items") or next(iter(form.get("prefixItems", [])), None)
+    return alternatives(record, node) if node else []
+
+
+def forms_at(record: type[BaseModel], path: str = "") -> list[Form]:
+    """The forms that the value at `path` may take. An unknown key raises `InputError`."""
+    forms, parts = alternatives(record, _schema(record)), path.split(".") if path else []
+    for depth, part in enumerate(parts):
+        keys = {key: node for form in forms for key, node in form.get("properties", {}).items()}
+        entries = [entry for form in forms for entry in entry_forms(record, form)]
+        parent = ".".join(parts[:depth])
+        if part in keys:
+            forms = alternatives(record, keys[part])
+        elif entries and is_position(part):
+            forms = entries
+        elif entries:
+            meant = ".".join([parent, "0", *parts[depth:]])
+            reason = f"{parent} is a list; give a position from 0, or * for all, as in {meant}"
+            raise InputError(Problem(path, reason))
+        else:
+            advice = suggestion(part, keys) if keys else f"{parent} has no keys under it"
+            raise InputError(Problem(path, f"unknown key; {advice}"))
+    return forms
+
+
+def with_value(case: Any, path: str, value: Any) -> Any:
+    """A copy of a case (plain data or a record) with `value` at `path`, not validated.
+
+    >>> with_value({"parts": [{"cost": 1}, {"cost": 2}]}, "parts.*.cost", 5)
+    {'parts': [{'cost': 5}, {'cost': 5}]}
+    """
+    parts = path.split(".")
+
+    def rebuilt(node: Any, depth: int) -> Any:
+        if depth == len(parts):
+            return value
+        part = parts[depth]
+        if isinstance(node, BaseModel) and part in type(node).model_fields:
+            return node.model_copy(update={part: rebuilt(getattr(node, part), depth + 1)})
+        if not is_position(part):
+            keys = node if isinstance(node, Mapping) else {}
+            return {**keys, part: rebuilt(keys.get(part), depth + 1)}
+        entries = list(node) if isinstance(node, list | tuple) else []
+        if not entries or (part != "*" and not -len(entries) <= int(part) < len(entries)):
+            extent = f"has positions 0 to {len(entries) - 1}" if entries else "has no entries"
+            raise InputError(Problem(path, f"{'.'.join(parts[:depth])} {extent} in this case"))
+        for position in range(len(entries)) if part == "*" else [int(part)]:
+            entries[position] = rebuilt(entries[position], depth + 1)
+        return tuple(entries) if isinstance(node, tuple) else entries
+
+    return rebuilt(case, 0)
+
+
+def value_at(record: Any, path: str) -> Any:
+    """The value at `path` in a case or a result, or None where it has none."""
+    for part in path.split("."):
+        if isinstance(record, list | tuple):
+            inside = part != "*" and -len(record) <= int(part) < len(record)
+            record = record[int(part)] if inside else None
+        else:
+            record = getattr(record, part, None)
+    return record

@@ -1,0 +1,11 @@
+"""Solve a model for every combination of some inputs' values.
+
+grid.py     what is varied and reported, checked before anything is solved
+solving.py  a block of combinations by array arithmetic, or a batch row by row
+workers.py  where that runs: this process, joblib or a Dask cluster
+table.py    the DataFrame, and the CSV file written in chunks
+"""
+
+from qualearn.sweeps.table import sweep
+
+__all__ = ["sweep"]
