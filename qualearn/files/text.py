@@ -1,0 +1,101 @@
+"""A user's file as bytes and as text."""
+
+import codecs
+import logging
+import re
+import reprlib
+import sys
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+
+from qualearn.errors import InputError, refusal
+
+MAX_FILE_BYTES = 100_000_000
+
+_MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman")
+_CODE_PAGES_EAST_ASIA = ("cp932", "gbk", "cp949", "cp950")
+
+
+def warn(message: str) -> None:
+    """Tell the user, on stderr unless logging is set up otherwise."""
+    logging.getLogger("qualearn").warning("qualearn: warning: %s", message)
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """The content of a file, or of standard input for `-`."""
+    try:
+        if str(path) == "-":
+            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+        else:
+            with open(path, "rb") as file:
+                data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: is larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
+    return data
+
+
+def decode(data: bytes, name: str, encoding: str | None, expect: Sequence[str] = ()) -> str:
+    """Text with plain line ends. Words that it is known to hold (`expect`) settle a code page."""
+    if declared := next((e for mark, e in _MARKS.items() if data.startswith(mark)), encoding):
+        try:
+            text = data.decode(declared)
+        except LookupError:
+            allowed = "must name an encoding, such as utf-8, cp1252 or cp1251"
+            raise refusal("--encoding", declared, allowed) from None
+        except UnicodeError as error:
+            raise InputError(f"{name}: is not valid {declared}: {error}") from None
+    else:
+        text = _unmarked(data, name, expect)
+    text = text.replace("\ufeff", "").rstrip("\0\x1a")  # padding, and the end mark of DOS
+    if "\0" in text:
+        raise InputError(f"{name}: is not a text file")
+    if not text.strip():
+        raise InputError(f"{name}: is empty")
+    return re.sub(r"\r\r?\n|\r", "\n", text)
+
+
+def _unmarked(data: bytes, name: str, expect: Sequence[str]) -> str:
+    start = data[:2000].rstrip(b"\0")
+    zeros = {"utf-16-be": start[0::2].count(0), "utf-16-le": start[1::2].count(0)}
+    wide = max(zeros, key=zeros.__getitem__)
+    try:
+        return data.decode(wide if zeros[wide] > len(start) / 8 else "utf-8")
+    except UnicodeDecodeError:
+        if 0 in start:
+            raise InputError(f"{name}: is not a text file") from None
+
+    if telling := [fold(word) for word in expect if not word.isascii()]:
+        for page in _CODE_PAGES + _CODE_PAGES_EAST_ASIA:
+            opening = fold(data[:20_000].decode(page, "replace"))
+            if all(word in opening for word in telling):
+                return data.decode(page, "replace")
+    text = data.decode("cp1252", "replace")
+    first = next(place for place, letter in enumerate(text) if not letter.isascii())
+    word = re.split(r"[\s,;\"]", text[max(first - 12, 0) : first])[-1]
+    word += re.split(r"[,;\"\r\n\t]", text[first : first + 12])[0]
+    line = text.count("\n", 0, first) + 1
+    warn(
+        f"{name} is not UTF-8 and was read as Windows-1252, which gives {reprlib.repr(word)} in "
+        f"line {line}; if that is wrong, name the code page, as in --encoding cp1250"
+    )
+    return text
+
+
+def fold(header: str) -> str:
+    """A header without case, spaces or punctuation, except between two numbers.
+
+    >>> fold(" Defect rate"), fold("defect_rate"), fold("Machines 0.1")
+    ('defectrate', 'defectrate', 'machines0.1')
+    """
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", header).casefold())
+    return re.sub(r"(?<![0-9])\.|\.(?![0-9])", "", ".".join(words))
