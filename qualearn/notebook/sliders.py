@@ -57,4 +57,5 @@ def _control(name: str, choices: tuple[float, float, float] | list[Any], value: 
     scale = {"min": min(low, value), "max": max(high, value), "step": step, "value": value}
     if all(isinstance(number, int) for number in (*choices, value)):
         return ipywidgets.IntSlider(**scale, **look, continuous_update=False)
-    return ipywidgets.FloatSlider(**scale, **look, continuous_update=False, readout_format=",.6~g")
+    digits = f".{len(f'{step:.10f}'.rstrip('0').partition('.')[2])}f"  # as many as the step has
+    return ipywidgets.FloatSlider(**scale, **look, continuous_update=False, readout_format=digits)
