@@ -1,0 +1,113 @@
+"""The lot size when a random fraction of each lot is defective (Khan 2010, section 1.7).
+
+A lot of Q units arrives at once and is screened without error at rate x, while demand D is met
+from the units found good. The defective fraction g is drawn once a lot. The defectives are sold
+together when screening ends, and the next lot arrives when the good units run out. Screening must
+keep ahead of demand even in the worst lot; `inspection-learning` covers the case where it does not.
+
+The corrected formulation is Maddah and Jaber's (1.16): expected profit of a cycle over its expected
+length, which is what the buyer earns in the long run. The published one is Salameh and Jaber's
+(1.14), with the factor 2 restored by Cardenas-Barron: the expectation of their ratio, which gives
+short cycles too much weight. They agree when g is constant. Both have a closed-form optimum.
+"""
+
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from qualearn.errors import refusal
+from qualearn.maths import Values, fractions
+from qualearn.models._imperfect_lots import (
+    Buyer,
+    ProfitCurve,
+    keeps_up,
+    limits_in_order,
+    worst_yield,
+)
+from qualearn.schema import Formulation, NonNegative, Outcome, Positive
+
+
+class Inputs(Buyer):
+    """A buyer whose screening makes no mistakes."""
+
+    screening_rate: Positive
+    """x, units screened a year; its good share must be at least the demand."""
+    screening_cost: NonNegative
+    """d, cost of screening one unit."""
+    formulation: Formulation = "corrected"
+    """Corrected is the long-run profit (1.16); published is the mean of the cycles' (1.14)."""
+    lot_size: Positive | None = None
+    """Q, a lot size to evaluate instead of the best one, units."""
+
+    @model_validator(mode="after")
+    def _screening_keeps_up(self) -> Self:
+        share = worst_yield(self.defect_rate)
+        if not keeps_up(self.screening_rate, share, self.demand):
+            allowed = (
+                f"must be at least {self.demand / share:.10g}, or the good units found at the "
+                "highest defect_rate fall short of demand"
+            )
+            raise refusal("screening_rate", self.screening_rate, allowed)
+        return self
+
+
+class Result(Outcome):
+    """The lot size and what it earns."""
+
+    lot_size: float
+    """Q, units in each order."""
+    annual_profit: float
+    """Expected profit a year."""
+    inventory_cost: float
+    """Expected cost of ordering and holding a year; it is part of the profit."""
+    cycle_time: float
+    """E[T], expected time between orders, years."""
+
+
+def _profit_curve(inputs: Inputs) -> ProfitCurve:
+    g, demand = inputs.defect_rate, inputs.demand
+    good = 1 - fractions.mean(g)
+    if inputs.formulation == "published":
+        bought = fractions.mean_inverse_yield(g)  # units bought for each one sold
+        cycle_stock = good / 2
+    else:
+        bought = 1 / good
+        cycle_stock = fractions.mean_square_yield(g) * bought / 2
+    outlay = inputs.unit_cost + inputs.screening_cost - inputs.salvage_price
+    return ProfitCurve(
+        margin=demand * (inputs.selling_price - inputs.salvage_price - outlay * bought),
+        ordering=demand * inputs.order_cost * bought,
+        holding=inputs.holding_cost * (cycle_stock + demand / inputs.screening_rate * (bought - 1)),
+    )
+
+
+def annual_profit(inputs: Inputs, lot_size: Values) -> Values:
+    """Expected profit a year with lots of this size, (1.14) or (1.16)."""
+    curve = _profit_curve(inputs)
+    return curve.margin - curve.inventory_cost(lot_size)
+
+
+def stock_path(inputs: Inputs, lot_size: float) -> tuple[np.ndarray, np.ndarray]:
+    """Times and stock at the corners of Figure 1.5, for a lot with the mean defect rate."""
+    defectives = fractions.mean(inputs.defect_rate) * lot_size
+    screened = lot_size / inputs.screening_rate
+    left = lot_size - inputs.demand * screened
+    time = [0, screened, screened, (lot_size - defectives) / inputs.demand]
+    return np.array(time), np.array([lot_size, left, left - defectives, 0])
+
+
+def _outputs(inputs: Inputs) -> dict[str, Values]:
+    years_per_unit = (1 - fractions.mean(inputs.defect_rate)) / inputs.demand
+    return _profit_curve(inputs).outputs(inputs.lot_size, years_per_unit)
+
+
+def solve(inputs: Inputs) -> Result:
+    """The best lot size, or the results for the one given."""
+    return Result(**_outputs(inputs))
+
+
+def solve_arrays(inputs: Inputs) -> tuple[dict[str, Values], Values]:
+    """`solve` for inputs that hold arrays, and where those inputs are valid together."""
+    fast_enough = keeps_up(inputs.screening_rate, worst_yield(inputs.defect_rate), inputs.demand)
+    return _outputs(inputs), fast_enough & limits_in_order(inputs.defect_rate)

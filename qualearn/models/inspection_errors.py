@@ -1,0 +1,141 @@
+"""The lot size when the inspector makes mistakes (Khan 2010, chapter 3).
+
+As in `imperfect-eoq`, but a good unit is rejected with probability m1 and a defective one is passed
+with probability m2. The three fractions g, m1 and m2 are independent and drawn once a lot. Rejected
+units are sold off when screening ends. Passed defectives come back from customers evenly over the
+cycle, are replaced from stock and are sold off when it ends. The good units that pass must keep
+ahead of demand even in the worst lot.
+
+The published formulation is (3.9) with (A2.1) as printed. It books the selling price on a returned
+unit and again on its replacement, and its stock path leaves the replacements on the shelf. The
+corrected one books the price once and takes replacements from stock, so that the stock ends with
+the cycle. Both have a closed-form optimum, and both are `imperfect-eoq` when there are no errors.
+"""
+
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from qualearn.errors import refusal
+from qualearn.maths import Values, fractions
+from qualearn.maths.fractions import ClosedFraction, Fraction
+from qualearn.models import imperfect_eoq
+from qualearn.models._imperfect_lots import (
+    Buyer,
+    ProfitCurve,
+    keeps_up,
+    limits_in_order,
+    worst_yield,
+)
+from qualearn.schema import Formulation, NonNegative, Positive
+
+
+class Inputs(Buyer):
+    """A buyer whose screening rejects some good units and passes some defective ones."""
+
+    screening_rate: Positive
+    """x, units screened a year; the share that is good and passed must be at least the demand."""
+    screening_cost: NonNegative
+    """d, cost of screening one unit."""
+    type1_error: Fraction
+    """m1, probability of rejecting a good unit: a number, or uniform between two limits."""
+    type2_error: ClosedFraction
+    """m2, probability of passing a defective unit: a number, or uniform between two limits."""
+    false_rejection_cost: NonNegative
+    """c_r, cost of rejecting one good unit, beyond the lower price it fetches."""
+    false_acceptance_cost: NonNegative
+    """c_a, cost of passing one defective unit, beyond replacing it."""
+    formulation: Formulation = "corrected"
+    """Corrected sells a replaced unit once and takes it from stock; published is (3.9)."""
+    lot_size: Positive | None = None
+    """Q, a lot size to evaluate instead of the best one, units."""
+
+    @model_validator(mode="after")
+    def _screening_keeps_up(self) -> Self:
+        share = worst_yield(self.defect_rate, self.type1_error)
+        if not keeps_up(self.screening_rate, share, self.demand):
+            allowed = (
+                f"must be at least {self.demand / share:.10g}, or the good units passed at the "
+                "highest defect_rate and type1_error fall short of demand"
+            )
+            raise refusal("screening_rate", self.screening_rate, allowed)
+        return self
+
+
+class Result(imperfect_eoq.Result):
+    """The lot size and what it earns."""
+
+    cycle_profit: float
+    """Expected profit of one cycle."""
+
+
+def _mean_fractions(inputs: Inputs) -> tuple[Values, ...]:
+    return tuple(map(fractions.mean, (inputs.defect_rate, inputs.type1_error, inputs.type2_error)))
+
+
+def _profit_curve(inputs: Inputs) -> tuple[ProfitCurve, Values]:
+    """The curve, and the share of a lot that meets demand."""
+    g, m1, m2 = _mean_fractions(inputs)
+    g_squared = fractions.mean_square(inputs.defect_rate)
+    sold, returned = (1 - g) * (1 - m1), g * m2
+    net = (
+        (inputs.selling_price - inputs.salvage_price) * sold
+        + (inputs.salvage_price - inputs.unit_cost - inputs.screening_cost)
+        - inputs.false_rejection_cost * m1 * (1 - g)
+        - inputs.false_acceptance_cost * returned
+    )
+    # The expected area under a cycle's stock is Q**2 / (2 D) times this.
+    area = (
+        fractions.mean_square_yield(inputs.defect_rate)
+        * fractions.mean_square_yield(inputs.type1_error)
+        + 2 * m2 * (1 - m1) * (g - g_squared)
+        + 2 * inputs.demand / inputs.screening_rate * fractions.rejected_share(g, m1, m2)
+    )
+    if inputs.formulation == "published":
+        net = net + inputs.selling_price * returned
+        replacements = g_squared * fractions.mean_square(inputs.type2_error) + returned * sold
+        cross_term = 2 * fractions.variance(inputs.defect_rate) * (m1 + m2)  # (A2.1) less E[A**2]
+        area = area + replacements + cross_term
+    bought = inputs.demand / sold
+    holding = inputs.holding_cost / 2 * area / sold
+    return ProfitCurve(bought * net, bought * inputs.order_cost, holding), sold
+
+
+def annual_profit(inputs: Inputs, lot_size: Values) -> Values:
+    """Expected profit a year with lots of this size: (3.9), or its correction."""
+    curve, _ = _profit_curve(inputs)
+    return curve.margin - curve.inventory_cost(lot_size)
+
+
+def stock_path(inputs: Inputs, lot_size: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Times, stock and returned units at the corners of Figure 3.1, for the mean fractions.
+
+    The published stock outlasts the cycle (3.1), whose end is the fourth corner.
+    """
+    g, m1, m2 = _mean_fractions(inputs)
+    rejected, returned = lot_size * fractions.rejected_share(g, m1, m2), lot_size * g * m2
+    screened = lot_size / inputs.screening_rate
+    cycle = lot_size * (1 - g) * (1 - m1) / inputs.demand
+    outflow = inputs.demand + (returned / cycle if inputs.formulation == "corrected" else 0)
+    time = np.array([0, screened, screened, cycle, cycle, (lot_size - rejected) / outflow])
+    stock = lot_size - outflow * time - rejected * (np.arange(6) >= 2)
+    return time, np.maximum(stock, 0), returned * time / cycle * (np.arange(6) < 4)
+
+
+def _outputs(inputs: Inputs) -> dict[str, Values]:
+    curve, sold = _profit_curve(inputs)
+    outputs = curve.outputs(inputs.lot_size, sold / inputs.demand)
+    return outputs | {"cycle_profit": outputs["annual_profit"] * outputs["cycle_time"]}
+
+
+def solve(inputs: Inputs) -> Result:
+    """The best lot size (3.10), or the results for the one given."""
+    return Result(**_outputs(inputs))
+
+
+def solve_arrays(inputs: Inputs) -> tuple[dict[str, Values], Values]:
+    """`solve` for inputs that hold arrays, and where those inputs are valid together."""
+    share = worst_yield(inputs.defect_rate, inputs.type1_error)
+    ordered = limits_in_order(inputs.defect_rate, inputs.type1_error, inputs.type2_error)
+    return _outputs(inputs), keeps_up(inputs.screening_rate, share, inputs.demand) & ordered
