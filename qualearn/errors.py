@@ -1,11 +1,23 @@
 """The one error that bad input raises, and the wording its messages share."""
 
+import re
 import reprlib
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 _MOST_PROBLEMS_SHOWN = 10
+_LONGEST_PATH = 400
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    r"""Users' text with the characters that would steer a terminal spelt out.
+
+    >>> print(printable("\x1b[2JAcme"))
+    \x1b[2JAcme
+    """
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 class Problem(NamedTuple):
@@ -15,7 +27,8 @@ class Problem(NamedTuple):
     reason: str
 
     def __str__(self) -> str:
-        return f"{self.path}: {self.reason}" if self.path else self.reason
+        path = self.path if len(self.path) <= _LONGEST_PATH else f"{self.path[:_LONGEST_PATH]}..."
+        return printable(f"{path}: {self.reason}" if path else self.reason)
 
 
 class InputError(ValueError):
@@ -49,6 +62,6 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     'did you mean demand?'
     """
     by_folded = {choice.casefold(): choice for choice in known}
-    if near := get_close_matches(name.casefold(), by_folded, n=1):
+    if near := get_close_matches(name[:_LONGEST_PATH].casefold(), by_folded, n=1):
         return f"did you mean {by_folded[near[0]]}?"
     return f"choose from {', '.join(by_folded.values()) or 'nothing'}"

@@ -98,3 +98,15 @@ def value_at(record: Any, path: str) -> Any:
         else:
             record = getattr(record, part, None)
     return record
+
+
+def is_within(path: str, outer: str) -> bool:
+    """Whether `path` may be `outer` or lie under it.
+
+    >>> is_within("suppliers.3.defect_rate", "suppliers.*"), is_within("cycles", "cycle")
+    (True, False)
+    """
+    parts, outer_parts = path.split("."), outer.split(".")
+    return len(parts) >= len(outer_parts) and all(
+        a == b or "*" in (a, b) for a, b in zip(parts, outer_parts, strict=False)
+    )

@@ -1,6 +1,5 @@
 """A user's table: finding its header row, and reading its columns."""
 
-import re
 import reprlib
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -12,7 +11,7 @@ from pathlib import Path
 from qualearn.errors import InputError, refusal, suggestion
 from qualearn.files.numbers import MARKS, parse_number, readings
 from qualearn.files.rows import DELIMITERS, Cell, Row, is_workbook, text_rows, workbook_sheets
-from qualearn.files.text import decode, fold, read_bytes
+from qualearn.files.text import decode, fold, read_bytes, without_unit
 
 _HEADER_WITHIN_ROWS = 50
 
@@ -41,7 +40,7 @@ class Table:
 
     def column(self, header: str) -> int:
         """The position of the one column with this header."""
-        for spelling in (str.strip, fold, _without_unit):
+        for spelling in (str.strip, fold, without_unit):
             wanted = header.strip() if spelling is str.strip else fold(header)
             found = [i for i, own in enumerate(self.headers) if wanted and spelling(own) == wanted]
             if len(found) > 1:
@@ -95,11 +94,6 @@ class Table:
 def _marks_shown(pairs: Iterable[tuple[float | None, float | None]]) -> set[str]:
     """The decimal marks of the cells that can be read in only one way."""
     return {"," if a is None else "." for a, b in pairs if (a is None) != (b is None)}
-
-
-def _without_unit(header: str) -> str:
-    """The folded header without a closing unit in brackets, as in "Unit cost (EUR)"."""
-    return fold(re.sub(r"[(\[][^(\[]*[)\]]$", "", header))
 
 
 def read_table(
@@ -161,7 +155,7 @@ def _find_header(rows: list[Row], wanted: set[str]) -> tuple[int, int]:
 
     def merit(position: int) -> tuple[int, int]:
         words = [str(cell) for cell in rows[position].cells if _is_word(cell)]
-        found = {spelling(word) for word in words for spelling in (fold, _without_unit)}
+        found = {spelling(word) for word in words for spelling in (fold, without_unit)}
         return len(found & wanted), len(words)
 
     best = max(range(min(len(rows), _HEADER_WITHIN_ROWS)), key=merit)

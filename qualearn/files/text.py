@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
-from qualearn.errors import InputError, refusal
+from qualearn.errors import InputError, printable, refusal
 
 MAX_FILE_BYTES = 100_000_000
 
@@ -26,7 +26,7 @@ _CODE_PAGES_EAST_ASIA = ("cp932", "gbk", "cp949", "cp950")
 
 def warn(message: str) -> None:
     """Tell the user, on stderr unless logging is set up otherwise."""
-    logging.getLogger("qualearn").warning("qualearn: warning: %s", message)
+    logging.getLogger("qualearn").warning("qualearn: warning: %s", printable(message))
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -99,3 +99,8 @@ def fold(header: str) -> str:
     """
     words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", header).casefold())
     return re.sub(r"(?<![0-9])\.|\.(?![0-9])", "", ".".join(words))
+
+
+def without_unit(header: str) -> str:
+    """The folded header without a closing unit in brackets, as in "Unit cost (EUR)"."""
+    return fold(re.sub(r"[(\[][^(\[]*[)\]]$", "", header))

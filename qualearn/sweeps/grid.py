@@ -91,8 +91,7 @@ def make_grid(
 
 
 def _overlap(first: str, second: str) -> bool:
-    pairs = zip(first.split("."), second.split("."), strict=False)
-    return all(a == b or "*" in (a, b) for a, b in pairs)
+    return keys.is_within(first, second) or keys.is_within(second, first)
 
 
 def _mends(path: str, fault: Problem) -> bool:

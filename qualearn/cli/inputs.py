@@ -1,0 +1,136 @@
+"""A case put together from a file, --table and --set, and the values of --vary."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from math import floor, log10
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qualearn import keys, models
+from qualearn.errors import InputError, Problem, refusal
+from qualearn.files.cases import parse_value, read_case
+
+if TYPE_CHECKING:
+    from qualearn.files.lists import ListFile
+
+
+@dataclass
+class Given:
+    """Inputs that are not yet validated, and where each came from."""
+
+    file: Path | None
+    inputs: dict[str, Any]
+    files: list[Path]
+    lists: "dict[str, ListFile]" = field(default_factory=dict)
+    settings: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def locating_faults(self, *other_paths: str) -> Iterator[None]:
+        """Put the file and row, or the option, in front of each fault that the block raises."""
+        try:
+            yield
+        except InputError as error:
+            located = (p if p.path in other_paths else self._locate(p) for p in error.problems)
+            raise InputError(*dict.fromkeys(located)) from None
+
+    def _locate(self, problem: Problem) -> Problem:
+        path, reason = problem
+        if any(keys.is_within(path, setting) for setting in self.settings):
+            return Problem(f"--set {path}", reason)
+        for key, rows in reversed(self.lists.items()):
+            if keys.is_within(path, key):
+                return rows.locate(".".join(path.split(".")[key.count(".") + 1 :]), reason)
+        return Problem(f"{self.file}: {path}", reason) if self.file and path else problem
+
+
+def gather(
+    model: str,
+    file: Path | None,
+    settings: list[str] | None,
+    tables: list[str] | None,
+    **reading: Any,
+) -> Given:
+    """The file's case, with the tables and then the settings laid over it."""
+    record = models.load(model).Inputs
+    if file is None and not (settings or tables):
+        raise InputError(f"name a case file; `qualearn example {model}` prints one to start from")
+    case = read_case(file, encoding=reading["encoding"]) if file else {}
+    given = Given(file, case, [file] if file else [])
+    for key, name in _assignments("--table", tables or [], "suppliers=suppliers.csv").items():
+        from qualearn.files.lists import read_list
+
+        given.lists[key] = read_list(record, key, Path(name).expanduser(), **reading)
+        given.inputs = keys.with_value(given.inputs, key, given.lists[key].entries)
+        given.files.append(Path(name).expanduser())
+    for setting in settings or []:  # one at a time: a later one may override an earlier
+        ((path, text),) = _assignments("--set", [setting], "demand=1000").items()
+        given.inputs = keys.with_value(given.inputs, path, _value(text, _types(model, path)))
+        given.settings.append(path)
+    return given
+
+
+def parse_axes(model: str, options: list[str]) -> dict[str, Any]:
+    """The values of each --vary."""
+    axes = {}
+    for path, text in _assignments("--vary", options, "demand=1000,2000").items():
+        types = _types(model, path)
+        if "string" not in types and re.fullmatch(r"[^{\[]*:.*", text):
+            axes[path] = _steps(path, text, whole="integer" in types)
+        elif "" in (words := _split(text)):
+            raise refusal(f"--vary {path}", text, "must have a value on both sides of each comma")
+        else:
+            axes[path] = [_value(word, types) for word in words]
+    return axes
+
+
+def _assignments(option: str, texts: list[str], example: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts:
+        key, _, value = (part.strip() for part in text.partition("="))
+        if not key or not value:
+            raise refusal(option, text, f"must look like {example}")
+        if key in found:
+            raise InputError(f"{option} {key} is given twice")
+        found[key] = value
+    return found
+
+
+def _types(model: str, path: str) -> set[str]:
+    return {form.get("type", "") for form in keys.forms_at(models.load(model).Inputs, path)}
+
+
+def _value(text: str, types: set[str]) -> Any:
+    value = parse_value(text)
+    return text if "string" in types and not isinstance(value, str | None) else value
+
+
+def _split(text: str) -> list[str]:
+    """Split at the commas outside brackets."""
+    words, depth = [""], 0
+    for letter in text:
+        depth += (letter in "[{") - (letter in "]}")
+        if letter == "," and depth == 0:
+            words.append("")
+        else:
+            words[-1] += letter
+    return [word.strip() for word in words]
+
+
+def _steps(path: str, text: str, *, whole: bool) -> Any:
+    import numpy as np
+
+    from qualearn.sweeps.grid import MAX_AXIS_VALUES
+
+    parts = [parse_value(part) for part in text.split(":")]
+    numbers = all(type(part) in (int, float) and abs(part) < 1e300 for part in parts)
+    if len(parts) != 3 or not numbers or parts[2] % 1 or not 2 <= parts[2] <= MAX_AXIS_VALUES:
+        allowed = f"must be A,B,C or LOW:HIGH:COUNT with a count from 2 to {MAX_AXIS_VALUES:,}"
+        raise refusal(f"--vary {path}", text, allowed)
+    low, high, count = map(float, parts)
+    values = np.linspace(low, high, int(count))
+    digits = 14 - floor(log10(max(abs(low), abs(high)) or 1))
+    if 0 <= digits <= 22:  # 0.1 rather than 0.09999999999999999
+        values[1:-1] = values[1:-1].round(digits)
+    return values.astype(int) if whole and digits >= 0 and not (values % 1).any() else values

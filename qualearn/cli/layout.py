@@ -1,0 +1,86 @@
+"""Numbers and tables as plain text for a terminal. Nothing in it is read as markup."""
+
+import textwrap
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from math import floor, log10
+from typing import Any
+
+from qualearn.errors import printable
+
+_GAP = "  "
+_LONGEST_TEXT = 40
+_HEADING_WIDTH = 11
+
+
+def number(value: float, scale: float | None = None) -> str:
+    """Four significant digits of `scale` (the value itself by default), or all before the point.
+
+    >>> number(1212274.3), number(0.0281161), number(2.0), number(0.5, scale=120)
+    ('1,212,274', '0.02812', '2', '0.5')
+    """
+    size = abs(value if scale is None else scale)
+    if 0 < size < 1e-30:
+        return "near 0"
+    if value == 0 or not 1e-5 <= size < 1e15:
+        return f"{value + 0.0:.4g}"
+    text = f"{value:z,.{max(3 - floor(log10(size)), 0)}f}"
+    return text.rstrip("0").rstrip(".") if scale is None and "." in text else text
+
+
+def cell(value: Any, scale: float | None = None) -> str:
+    """Any result as text."""
+    if value is None:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        return printable(" ".join(value.split()))
+    return f"{value:,}" if isinstance(value, int) else number(value, scale)
+
+
+def label(key: str) -> str:
+    """A key as a heading."""
+    words = key.replace("_pct", " %").replace("in_house", "in-house").replace("_", " ")
+    return (words[0].upper() + words[1:]).replace("roi ", "ROI ").replace("Roi ", "ROI ")
+
+
+def table(columns: Mapping[str, Sequence[Any]], width: int, *, repeat: int = 1) -> Iterator[str]:
+    """Lines of a table. One that is too wide continues below, with its first `repeat` columns."""
+    blocks = [_column(heading, values) for heading, values in columns.items()]
+    groups = [blocks[:repeat]]
+    for block in blocks[repeat:]:
+        needed = sum(_width(lines[-1] + _GAP) for lines in [*groups[-1], block]) - len(_GAP)
+        if needed > width and len(groups[-1]) > repeat:
+            groups.append(blocks[:repeat])
+        groups[-1].append(block)
+    for group in groups:
+        height = max(map(len, group))
+        padded = [[" " * _width(lines[-1])] * (height - len(lines)) + lines for lines in group]
+        yield ""
+        yield from (_GAP.join(row).rstrip() for row in zip(*padded, strict=True))
+
+
+def _column(heading: str, values: Sequence[Any]) -> list[str]:
+    """A wrapped heading, a rule and the cells, all equally wide."""
+    reals = [abs(value) for value in values if isinstance(value, float)]
+    # One number of decimals for a column, unless that would hide its small values.
+    least, most = min(filter(None, reals), default=0), max(reals, default=0)
+    scale = (
+        None if all(real % 1 == 0 for real in reals) else min(most, max(100 * least, most / 1e3))
+    )
+    texts = [cell(value, scale) for value in values]
+    texts = [t if len(t) <= _LONGEST_TEXT else f"{t[: _LONGEST_TEXT - 3]}..." for t in texts]
+    heading_lines = textwrap.wrap(heading, max(_HEADING_WIDTH, *map(len, texts)))
+    width = max(map(_width, [*heading_lines, *texts]))
+    lines = [*heading_lines, "-" * width, *texts]
+    if any(isinstance(value, str) for value in values):
+        return [line + " " * (width - _width(line)) for line in lines]
+    return [line.rjust(width) for line in lines]
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    letters = (letter for letter in text if not unicodedata.combining(letter))
+    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in letters)

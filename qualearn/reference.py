@@ -1,0 +1,147 @@
+"""A model's keys in words, taken from its code: for the model pages and `qualearn example`."""
+
+import json
+import textwrap
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from qualearn import keys, models, sources
+from qualearn.keys import Form
+
+_NOUNS = {
+    "number": ("a number", "numbers"),
+    "integer": ("a whole number", "whole numbers"),
+    "boolean": ("true or false", "values true or false"),
+    "string": ("text", "texts"),
+    "object": ("a table", "tables"),
+    "array": ("a list", "lists"),
+}
+_BOUNDS = {"minimum": ">=", "exclusiveMinimum": ">", "maximum": "<=", "exclusiveMaximum": "<"}
+_WIDTH = 88
+
+
+class Key(NamedTuple):
+    """One input or output, in plain text."""
+
+    path: str
+    """Dotted, with N for a position in a list: `suppliers.N.defect_rate`."""
+    description: str
+    allowed: str
+    default: str
+    """The default value as TOML, or else "required" or "optional"."""
+
+
+def describe(record: type[BaseModel]) -> list[Key]:
+    """Every key of a model's `Inputs` or `Result`, each followed by the keys under it.
+
+    >>> describe(models.load("imperfect-eoq").Inputs)[0].allowed
+    'a number > 0'
+    """
+    return list(_keys_under(record, keys.forms_at(record), ""))
+
+
+def _keys_under(record: type[BaseModel], forms: list[Form], prefix: str) -> Iterator[Key]:
+    for form in forms:
+        yield from _keys_under(record, keys.entry_forms(record, form), f"{prefix}N.")
+        for name, node in form.get("properties", {}).items():
+            own = keys.alternatives(record, node)
+            if name in form.get("required", []):
+                default = "required"
+            else:
+                default = "optional" if node.get("default") is None else _toml(node["default"])
+            description = " ".join(node.get("description", "").split())
+            yield Key(prefix + name, description, _allowed(record, own), default)
+            yield from _keys_under(record, own, f"{prefix}{name}.")
+
+
+def _allowed(record: type[BaseModel], forms: list[Form], *, plural: bool = False) -> str:
+    forms = [form for form in forms if form.get("type") != "null"]
+    phrases = []
+    for form in forms:
+        if choices := form.get("enum") or ([form["const"]] if "const" in form else []):
+            phrases.append(" or ".join(map(_toml, choices)))
+            continue
+        phrase = _NOUNS[form["type"]][plural]
+        if bounds := [
+            f"{sign} {form[bound]:,}" for bound, sign in _BOUNDS.items() if bound in form
+        ]:
+            phrase += " " + " and ".join(bounds)
+        if "maxLength" in form:
+            phrase += f" of up to {form['maxLength']:,} characters"
+        if form["type"] == "object" and len(forms) > 1:
+            phrase += f" with the key {', '.join(form['properties'])}"
+        if entries := keys.entry_forms(record, form):
+            phrase += f" of {_count(form)}{_allowed(record, entries, plural=True)}"
+        phrases.append(phrase)
+    return ", or ".join(phrases)
+
+
+def _count(form: Form) -> str:
+    least, most = form.get("minItems", 0), form.get("maxItems")
+    if most is None:
+        return ""
+    if least == most:
+        return f"{most} "
+    return f"{least} to {most:,} " if least else f"up to {most:,} "
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def commented_example(model: str) -> str:
+    """The source's example as TOML, each key explained and the unused ones commented out."""
+    known = {key.path: key for key in describe(models.load(model).Inputs)}
+    lines = _comment(f"{model}: {models.QUESTIONS[model]}")
+    lines += _comment(f"The example of {sources.source_of_model(model).name}.")
+    lines += _comment(f"Save it as case.toml, edit it and run: qualearn solve {model} case.toml")
+    return "\n".join([*lines, *_table_lines(sources.example(model), "", known, set())]) + "\n"
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(text, _WIDTH, initial_indent="# ", subsequent_indent="# ")
+
+
+def _table_lines(
+    table: Mapping[str, Any], prefix: str, known: dict[str, Key], explained: set[str]
+) -> Iterator[str]:
+    """A table's plain keys and then its tables, as TOML demands. A key is explained once."""
+    own = {p.removeprefix(prefix): key for p, key in known.items() if p.startswith(prefix)}
+    own = {name: key for name, key in own.items() if "." not in name}
+
+    def is_section(name: str) -> bool:
+        value = table.get(name)
+        if isinstance(value, list):
+            return bool(value) and isinstance(value[0], Mapping)
+        return isinstance(value, Mapping) and len(value) > 1
+
+    for name in sorted(own, key=is_section):
+        key, value = own[name], table.get(name)
+        is_new = key.path not in explained
+        explained.add(key.path)
+        if is_new or is_section(name):
+            yield ""
+        if is_new:
+            default = {"required": "", "optional": " Optional."}.get(key.default)
+            default = f" Default: {key.default}." if default is None else default
+            yield from _comment(key.description)
+            yield from _comment(f"{key.allowed[0].upper()}{key.allowed[1:]}.{default}")
+        header = key.path.replace(".N.", ".")
+        if value is None:
+            if is_new:
+                yield f"# {name} = {'...' if key.default == 'optional' else key.default}"
+        elif not is_section(name):
+            yield f"{name} = {_toml(value)}"
+        elif isinstance(value, Mapping):
+            yield f"[{header}]"
+            yield from _table_lines(value, f"{key.path}.", known, explained)
+        else:
+            for position, entry in enumerate(value):
+                yield "\n" * (position > 0) + f"[[{header}]]"
+                yield from _table_lines(entry, f"{key.path}.N.", known, explained)

@@ -1,0 +1,94 @@
+"""A sweep as a CSV file, solved and written a block at a time so that memory stays flat."""
+
+import csv
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple, TextIO
+
+import pandas as pd
+
+from qualearn.errors import InputError
+from qualearn.sweeps.grid import Grid
+from qualearn.sweeps.table import BLOCK_ROWS, tabulate
+from qualearn.sweeps.workers import runner
+
+MAX_ROWS_IN_FILE = 100_000_000
+
+
+class Tally(NamedTuple):
+    """The rows of a sweep that deserve a warning."""
+
+    invalid: int
+    first_error: str
+    stopped: int
+    """Rows whose search stopped at a limit."""
+
+
+def write_csv(
+    grid: Grid,
+    out: Path,
+    *,
+    jobs: int | None,
+    scheduler: str | None,
+    advance: Callable[[int], None],
+) -> Tally:
+    """Write the table to `out`, which appears only when it is whole; `-` is standard output."""
+    invalid, first_error, stopped = 0, "", 0
+    with _whole_or_nothing(out) as file, runner(jobs, scheduler) as run:
+        writer = csv.writer(file, lineterminator="\n")
+        for number, block in enumerate(grid.blocks(BLOCK_ROWS)):
+            table = tabulate(block, run, remote=scheduler is not None, advance=advance)
+            if number == 0:
+                writer.writerow(table.columns)
+            writer.writerows(zip(*(_cells(table[name]) for name in table), strict=True))
+            errors = table["error"][table["error"] != ""]
+            invalid, first_error = invalid + len(errors), first_error or next(iter(errors), "")
+            if "status" in table:
+                stopped += int(table["status"].str.endswith("limit").sum())
+    return Tally(invalid, first_error, stopped)
+
+
+def _cells(column: pd.Series) -> list[str]:
+    """Each distinct value is formatted once: a grid repeats most of them."""
+    if column.dtype == object:
+        return [_text(value) for value in column]
+    codes, distinct = column.factorize()
+    texts = [*map(repr if column.dtype == float else _text, distinct.tolist()), ""]
+    return [texts[code] for code in codes.tolist()]  # the code of a missing value is -1
+
+
+def _text(value: Any) -> str:
+    if value is None:
+        return ""
+    if not isinstance(value, str):
+        return json.dumps(value, default=str, ensure_ascii=False)
+    # A spreadsheet would run text that starts like a formula.
+    return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+
+
+@contextmanager
+def _whole_or_nothing(out: Path) -> Iterator[TextIO]:
+    if str(out) == "-":
+        yield sys.stdout
+        return
+    # A device or a pipe cannot be replaced; a link is followed.
+    direct = out.exists() and not out.is_file()
+    final = out if direct else out.resolve()
+    draft = out if direct else final.with_name(f"{final.name}.{os.getpid()}.partial")
+    try:
+        final.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            yield file
+        if not direct:
+            draft.replace(final)
+    except OSError as error:
+        if error.errno is None:  # no fault of the file, but a cluster's lost connection
+            raise
+        raise InputError(f"{out}: cannot be written: {error.strerror}") from None
+    finally:
+        if not direct and draft.exists():
+            draft.unlink()
