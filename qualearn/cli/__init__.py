@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from qualearn.cli import compendium
+from qualearn.cli import cases, compendium, fit
 from qualearn.errors import InputError
 
 app = typer.Typer(
@@ -15,6 +15,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.add_typer(compendium.commands)
+app.add_typer(cases.commands)
+app.add_typer(fit.commands)
 
 
 def main() -> None:
