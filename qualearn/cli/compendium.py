@@ -1,14 +1,12 @@
 """The commands that run the notebooks: reproduce, refresh and site."""
 
-import signal
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from qualearn.cli.progress import progress
 from qualearn.errors import InputError
 
 if TYPE_CHECKING:
@@ -38,20 +36,35 @@ def reproduce(targets: Targets = None, out: Out = Path("build"), jobs: Jobs = No
 
     names, overrides = _split_overrides(targets or [])
     work = runs.plan(runs.select(names), overrides)
-    with _progress(len(work)) as on_done:
-        run = runs.reproduce(work, out, jobs=jobs, on_done=on_done)
+    with progress("Notebooks", len(work)) as advance:
+        run = runs.reproduce(work, out, jobs=jobs, advance=advance)
     _report(run, out)
 
 
 @commands.command()
 def refresh(targets: Targets = None, out: Out = Path("build"), jobs: Jobs = None) -> None:
     """Rewrite the committed notebooks and figures/ from a new run (in a checkout)."""
-    from qualearn.compendium import runs
+    from qualearn.compendium import generated, paths, runs
 
     names = runs.select(targets or [])
-    with _progress(len(names)) as on_done:
-        run = runs.refresh(names, out, jobs=jobs, on_done=on_done)
+    with progress("Notebooks", len(names)) as advance:
+        run = runs.refresh(names, out, jobs=jobs, advance=advance)
+    if not targets:
+        for path, text in generated.committed_files().items():
+            paths.write_text(path, text)
     _report(run, out)
+
+
+@commands.command()
+def site(out: Out = Path("build")) -> None:
+    """Build the report and the course as a static site, from the run in the output folder."""
+    from qualearn.site import SiteError, build
+
+    try:
+        print(build(out))
+    except SiteError as error:
+        print(f"The site did not build:\n{error}", file=sys.stderr)
+        raise typer.Exit(1) from None
 
 
 def _split_overrides(words: list[str]) -> tuple[list[str], dict[str, str]]:
@@ -67,18 +80,6 @@ def _split_overrides(words: list[str]) -> tuple[list[str], dict[str, str]]:
         else:
             names.append(word)
     return names, overrides
-
-
-@contextmanager
-def _progress(total: int) -> Iterator[Callable[[str], None]]:
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
-
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # clean up as after Ctrl-C
-    columns = "Notebooks", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True)) as progress:
-        task = progress.add_task("", total=total)
-        yield lambda name: progress.advance(task)
 
 
 def _report(run: "Run", out: Path) -> None:

@@ -90,7 +90,7 @@ def reproduce(
     out: Path,
     *,
     jobs: int | None = None,
-    on_done: Callable[[str], None] = lambda name: None,
+    advance: Callable[[int], None] = lambda notebooks: None,
 ) -> Run:
     """Run the notebooks of a `plan` into `out` and compare them with the committed results.
 
@@ -104,7 +104,7 @@ def reproduce(
         _clear(out, work)
     except OSError as error:
         raise InputError(f"--out {out}: cannot write there ({error.strerror})") from None
-    run = _execute(work, out, jobs, on_done)
+    run = _execute(work, out, jobs, advance)
 
     for name, record in run.records.items():
         if not record["overridden"]:
@@ -130,7 +130,7 @@ def refresh(
     out: Path,
     *,
     jobs: int | None = None,
-    on_done: Callable[[str], None] = lambda name: None,
+    advance: Callable[[int], None] = lambda notebooks: None,
 ) -> Run:
     """Make the notebooks' present results the expected ones: rewrite them and `figures/`."""
     if not paths.IS_CHECKOUT:
@@ -140,7 +140,7 @@ def refresh(
         path = paths.expected_record(name)
         before[name] = paths.read_json(path) if path.exists() else {"items": [], "files": []}
         paths.write_json(path, before[name] | {"parameters": parameters.declared(name)})
-    run = reproduce({name: {} for name in names}, out, jobs=jobs, on_done=on_done)
+    run = reproduce({name: {} for name in names}, out, jobs=jobs, advance=advance)
 
     for name, record in run.records.items():
         for file in before[name]["files"]:
@@ -173,7 +173,7 @@ def _execute(
     work: Mapping[str, Mapping[str, Any]],
     out: Path,
     jobs: int | None,
-    on_done: Callable[[str], None],
+    advance: Callable[[int], None],
 ) -> Run:
     from qualearn.compendium.execution import Execution, NotebookError
 
@@ -199,7 +199,7 @@ def _execute(
                     _move(execution.notebook, out / "notebooks" / execution.notebook.name)
                     paths.write_json(out / "records" / f"{execution.name}.json", record)
                     run.records[execution.name] = record
-                on_done(execution.name)
+                advance(1)
         finally:  # after an interruption, leave no kernel running
             pool.shutdown(wait=False, cancel_futures=True)
             for execution in executions:

@@ -34,7 +34,8 @@ from qualearn.notebook import Replay, Study
 study = Study("toy2020_curve", globals())
 time.sleep(pause)""",
     """b = curves.learning_exponent(0.8)
-times = {f"unit={n}": {"time": curves.unit_time(n, first_unit_time=first, exponent=b)} for n in units}
+curve = dict(first_unit_time=first, exponent=b)
+times = {f"unit={n}": {"time": curves.unit_time(n, **curve)} for n in units}
 study.compare("Table 1", times, Replay("linear", {"unit=4": {"time": first * (1 - 2 * 0.2)}}))
 study.finding("linear", time=curves.unit_time(4, first_unit_time=first, exponent=b))""",
     """curve = curves.unit_time([1, 3, 9], first_unit_time=first, exponent=b)

@@ -1,4 +1,4 @@
-"""What a notebook shows: whole tables, stable digits, text kept as text, pictures with checksums."""
+"""What a notebook shows: whole tables, stable digits, plain text, pictures with checksums."""
 
 import matplotlib.pyplot as plt
 import numpy as np

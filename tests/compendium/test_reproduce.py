@@ -1,4 +1,4 @@
-"""`qualearn reproduce` as a reviewer runs it: what passes, what fails, and what it leaves behind."""
+"""`qualearn reproduce` as a reviewer runs it: what passes, what fails, what it leaves."""
 
 import signal
 import time

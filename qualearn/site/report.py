@@ -1,0 +1,117 @@
+"""One run's records, arranged as the site presents them: by source, item and finding."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qualearn.compendium import findings, ledger, paths, runs
+from qualearn.sources import Source, all_sources
+
+_NUMBER = r"\d+(?:\.\d+)?[a-z]?"
+_MENTION = re.compile(
+    rf"(Table|Figure|Section|Appendi)(?:s|x|ces)? ({_NUMBER}(?:(?:, | and | to |[-–]){_NUMBER})*)",
+    re.IGNORECASE,
+)
+
+
+@dataclass
+class Item:
+    """An exhibit, or a section with printed results. `notebook` is "" if the run lacks it."""
+
+    source: Source
+    name: str
+    kind: str
+    subject: str
+    notebook: str
+    views: list[str]
+    files: list[str]
+    entries: list[ledger.Entry]
+    findings: list[dict[str, Any]]
+
+    @property
+    def anchor(self) -> str:
+        """Its id in its notebook's page."""
+        return paths.slug(self.name)
+
+    @property
+    def page(self) -> str:
+        """The name of its own page."""
+        return f"{self.source.id}_{self.anchor}"
+
+
+@dataclass
+class SourceReport:
+    """What a run says about one source."""
+
+    source: Source
+    items: list[Item]
+    entries: list[ledger.Entry]
+    findings: list[dict[str, Any]]
+
+
+def seriousness(finding: dict[str, Any]) -> tuple[int, int]:
+    """A sort key that puts the weightiest finding first."""
+    return list(findings.IMPACTS).index(finding["impact"]), -finding["weight"]
+
+
+def mentions(where: str, item: str) -> bool:
+    """Whether a finding's `where` takes in an item.
+
+    >>> [mentions("Tables 8-11 and 14; Figure 2", f"Table {n}") for n in (2, 9, 14)]
+    [False, True, True]
+    """
+    kind, _, number = item.partition(" ")
+    for match in _MENTION.finditer(where):
+        if kind.lower().startswith(match[1].lower()):
+            for part in re.split(", | and ", match[2]):
+                ends = re.split(" to |[-–]", part)
+                if _order(ends[0]) <= _order(number) <= (*_order(ends[-1]), "z"):
+                    return True
+    return False
+
+
+def _order(number: str) -> tuple[str, ...]:
+    return tuple(part.zfill(4) for part in re.findall(r"\d+|[a-z]", number))
+
+
+def read(out: Path) -> list[SourceReport]:
+    """Every source's report from the run in `out`."""
+    records = list(runs.read_records(out).values())
+    return [
+        _of_source(source, [record for record in records if record["source"] == source.id])
+        for source in all_sources().values()
+    ]
+
+
+def _of_source(source: Source, records: list[dict[str, Any]]) -> SourceReport:
+    entries = runs.entries_of(records)
+    shown = {
+        key: finding | {"id": key, "notebook": record["notebook"], "source": source}
+        for record in records
+        for key, finding in record["findings"].items()
+    }
+    found = sorted(shown.values(), key=seriousness)
+    items = []
+    for name in dict.fromkeys([*source.exhibits, *(key[0] for key in source.printed)]):
+        record = next((record for record in records if name in record["views"]), {})
+        about = source.exhibits.get(name, {"kind": "text", "subject": "Results stated in the text"})
+        own = [entry for entry in entries if entry.item == name]
+        cited = {entry.finding for entry in own}
+        items.append(
+            Item(
+                source,
+                name,
+                about["kind"],
+                about["subject"],
+                notebook=record.get("notebook", ""),
+                views=list(record.get("views", {}).get(name, {}).values()),
+                files=record.get("exhibits", {}).get(name, []),
+                entries=own,
+                findings=[f for f in found if f["id"] in cited or mentions(f["where"], name)],
+            )
+        )
+    items.sort(
+        key=lambda item: (item.kind == "text", item.name.split()[0], _order(item.name.split()[-1]))
+    )
+    return SourceReport(source, items, entries, found)
