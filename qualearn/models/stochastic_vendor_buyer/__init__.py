@@ -1,0 +1,31 @@
+"""Lots, safety stock and quality spending for a vendor and a buyer who face random demand.
+
+The vendor makes nQ units a run, on Wright's learning curve, and ships n lots of Q. A fraction y is
+defective, and an annual payment lowers it from y0. The buyer screens every lot without error and
+keeps the rejects until the next delivery. Demand is normal, review is continuous and shortages are
+backlogged. The first lot of a run has the lead time Q/P + b and the others T_b; all carry the same
+safety stock. Each cycle is planned on its own, as if every earlier run had the same size.
+
+"published" is eq. 23 of Mukherjee et al. (2019). "corrected" spreads a run's shortages over the
+whole run, where the paper divides them by one shipment interval, and takes the vendor's stock from
+the stretch of the learning curve that the cycle really uses.
+
+The cost can have several minima in Q and in n. The solver bounds both, scans that whole region and
+refines every dip that could be the lowest. Lots hold at least one unit and safety stock is never
+negative. Limits: 1,000 cycles, and a million shipments a run.
+"""
+
+from qualearn.models.stochastic_vendor_buyer.cost import Plan, annual_cost, cost_terms
+from qualearn.models.stochastic_vendor_buyer.records import Inputs, Result
+from qualearn.models.stochastic_vendor_buyer.solver import best_defect_rate, best_plans, solve
+
+__all__ = [
+    "Inputs",
+    "Plan",
+    "Result",
+    "annual_cost",
+    "best_defect_rate",
+    "best_plans",
+    "cost_terms",
+    "solve",
+]
