@@ -1,0 +1,206 @@
+"""The cost of a plan and the state it leaves, on arrays whose last axis runs over the pairs."""
+
+from functools import cache, cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from qualearn.maths import Values
+
+
+class Plan(NamedTuple):
+    """The decisions h_sup, h_ins and f of each pair."""
+
+    supplier_hours: Values
+    inspector_hours: Values
+    inspection_rate: Values
+
+
+class Costs(NamedTuple):
+    """EPC (18), EAC (19) and EFC (20)."""
+
+    prevention: Values
+    appraisal: Values
+    failure: Values
+
+    @property
+    def total(self) -> Values:
+        """The sum of the three (21)."""
+        return self.prevention + self.appraisal + self.failure
+
+
+class Limits(NamedTuple):
+    """The shared limits (23) and (25)-(27), infinite where there is none. The last is T c_h."""
+
+    supplier_hours: Values
+    inspector_hours: Values
+    inspected: Values
+    appraisal: Values
+
+
+class Curve:
+    """A cost K (exp(u L) - 1) / u that h hours of training lower through u = 1 - e0 - beta h.
+
+    This is the area under a power curve, so it serves both the defects (4) and the appraisal (16).
+    """
+
+    def __init__(
+        self, scale: Values, span: Values, exponent: Values, effect: Values, most_hours: Values
+    ) -> None:
+        self.scale, self.span, self.exponent, self.effect = scale, span, exponent, effect
+        self.most_hours = most_hours
+
+    def cost(self, hours: Values) -> Values:
+        """The cost after so many hours of training."""
+        power = 1 - self.exponent - self.effect * hours
+        return self.scale * (np.expm1(power * self.span) / power)
+
+    def saving(self, hours: Values) -> Values:
+        """What one more hour saves, at the margin: K beta L^2 psi(u L)."""
+        power = 1 - self.exponent - self.effect * hours
+        return self.scale * self.effect * self.span**2 * np.exp(_log_psi(power * self.span))
+
+    def best_hours(self, price: Values) -> Values:
+        """The hours that minimise price * h + cost(h): those at which the saving is the price."""
+        log_gain, span, effect, most = self._where_useful
+        with np.errstate(divide="ignore"):  # free hours are all taken
+            z = np.interp(np.log(price) - log_gain, *_psi_table())
+        return np.minimum(np.maximum((1 - self.exponent - z / span) / effect, 0.0), most)
+
+    @cached_property
+    def _where_useful(self) -> tuple[Values, ...]:
+        """Stand-ins that keep the formula finite, and the hours at 0, where hours save nothing."""
+        gain = self.scale * self.effect * self.span**2
+        useful = gain > 0
+        gain, span, effect = (np.where(useful, x, 1.0) for x in (gain, self.span, self.effect))
+        return np.log(gain), span, effect, np.where(useful, self.most_hours, 0.0)
+
+
+def _log_psi(z: Values) -> Values:
+    """ln psi(z), where psi(z) = (z exp(z) - exp(z) + 1) / z^2 and psi(0) = 1/2."""
+    large = np.maximum(z, 1e-5)
+    exact = large + np.log((large + np.expm1(-large)) / large**2)
+    return np.where(z < 1e-5, np.log(0.5) + 2 * z / 3, exact)
+
+
+@cache
+def _psi_table() -> tuple[np.ndarray, np.ndarray]:
+    """ln psi and z. It has no parameters and is nearly straight: interpolation gives 8 digits."""
+    z = np.expm1(np.linspace(0, np.log(712), 20_000))
+    return _log_psi(z), z
+
+
+class Pairs(NamedTuple):
+    """The inputs of each pair, under the keys of `Supplier`.
+
+    The two hour limits are the tightest of the pair's own, the shared budget and the exponent cap.
+    """
+
+    quantity: Values
+    defect_rate: Values
+    cumulative_supplied: Values
+    supplier_learning_exponent: Values
+    supplier_training_effect: Values
+    supplier_training_cost: Values
+    max_supplier_hours: Values
+    screening_cost: Values
+    min_screening_cost: Values
+    cumulative_inspected: Values
+    inspector_learning_exponent: Values
+    inspector_training_effect: Values
+    inspector_training_cost: Values
+    max_inspector_hours: Values
+    inbound_failure_cost: Values
+    downstream_failure_cost: Values
+
+    def take(self, index: Values) -> Self:
+        """The same index into every array."""
+        return self._make(values[index] for values in self)
+
+    def supplier_curve(self, rate: Values) -> Curve:
+        """The failure cost (20) against the supplier's hours, at this inspection rate."""
+        per_defect = self.inbound_failure_cost * rate + self.downstream_failure_cost * (1 - rate)
+        return self._defect_curve(per_defect)
+
+    def inspector_curve(self, rate: Values) -> Curve:
+        """The appraisal cost above its plateau against the inspector's hours, at this rate."""
+        return Curve(
+            (self.screening_cost - self.min_screening_cost) * self.cumulative_inspected,
+            np.log1p(self.quantity * rate / self.cumulative_inspected),
+            self.inspector_learning_exponent,
+            self.inspector_training_effect,
+            self.max_inspector_hours,
+        )
+
+    def _defect_curve(self, per_defect: Values) -> Curve:
+        return Curve(
+            per_defect * self.defect_rate * self.cumulative_supplied,
+            np.log1p(self.quantity / self.cumulative_supplied),
+            self.supplier_learning_exponent,
+            self.supplier_training_effect,
+            self.max_supplier_hours,
+        )
+
+    def defectives(self, hours: Values) -> Values:
+        """nc, the defective items of the cycle (4)."""
+        return self._defect_curve(1.0).cost(hours)
+
+    def appraisal(self, hours: Values, rate: Values) -> Values:
+        """EAC, the cost of inspecting this share of the lot (16), (17), (19)."""
+        plateau = self.min_screening_cost * self.quantity * rate
+        return self.inspector_curve(rate).cost(hours) + plateau
+
+    def unit_cost_after(self, hours: Values, rate: Values) -> Values:
+        """c_app of the last item inspected (11), which is also the slope of EAC per item."""
+        exponent = self.inspector_learning_exponent + self.inspector_training_effect * hours
+        kept = (1 + self.quantity * rate / self.cumulative_inspected) ** -exponent
+        return (self.screening_cost - self.min_screening_cost) * kept + self.min_screening_cost
+
+    def costs(self, plan: Plan) -> Costs:
+        """Each pair's costs under a plan."""
+        return Costs(
+            self.supplier_training_cost * plan.supplier_hours
+            + self.inspector_training_cost * plan.inspector_hours,
+            self.appraisal(plan.inspector_hours, plan.inspection_rate),
+            self.supplier_curve(plan.inspection_rate).cost(plan.supplier_hours),
+        )
+
+    def slopes(self, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+        """The gradients of the total cost and of EAC, each stacked in the order of `Plan`."""
+        supplier_hours, inspector_hours, rate = plan
+        by_hours = -self.inspector_curve(rate).saving(inspector_hours)
+        by_rate = self.quantity * self.unit_cost_after(inspector_hours, rate)
+        spared = self.downstream_failure_cost - self.inbound_failure_cost
+        total = [
+            self.supplier_training_cost - self.supplier_curve(rate).saving(supplier_hours),
+            self.inspector_training_cost + by_hours,
+            by_rate - spared * self.defectives(supplier_hours),
+        ]
+        return np.array(total), np.array([np.zeros_like(by_rate), by_hours, by_rate])
+
+    def fits(self, plan: Plan, limits: Limits) -> Values:
+        """Whether a plan keeps the shared limits, but for rounding error."""
+        appraisal = self.appraisal(plan.inspector_hours, plan.inspection_rate)
+        uses = (*plan[:2], self.quantity * plan.inspection_rate, appraisal)
+        kept = [np.sum(u, -1) <= most * (1 + 1e-12) for u, most in zip(uses, limits, strict=True)]
+        return kept[0] & kept[1] & kept[2] & kept[3]
+
+    def best_plan_at(self, rate: Values) -> Plan:
+        """The best hours at this inspection rate, if the pairs did not share any limit."""
+        return Plan(
+            self.supplier_curve(rate).best_hours(self.supplier_training_cost),
+            self.inspector_curve(rate).best_hours(self.inspector_training_cost),
+            rate,
+        )
+
+    def after(self, plan: Plan) -> Self:
+        """The pairs at the end of the cycle: (3) and (11)."""
+        supplier_hours, inspector_hours, rate = plan
+        exponent = self.supplier_learning_exponent + self.supplier_training_effect * supplier_hours
+        supplied = self.cumulative_supplied + self.quantity
+        return self._replace(
+            defect_rate=self.defect_rate * (self.cumulative_supplied / supplied) ** exponent,
+            cumulative_supplied=supplied,
+            screening_cost=self.unit_cost_after(inspector_hours, rate),
+            cumulative_inspected=self.cumulative_inspected + self.quantity * rate,
+        )

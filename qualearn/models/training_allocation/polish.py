@@ -1,0 +1,148 @@
+"""From a plan that is nearly best to one whose decisions are exact.
+
+The cost is flat in the hours, so a plan within a millionth of the optimum may have them wrong in
+the third digit.
+"""
+
+import numpy as np
+
+from qualearn.maths import Values
+from qualearn.models.training_allocation.costs import Curve, Limits, Pairs, Plan
+
+_MOST_FREE_DECISIONS = 150  # beyond this a dense local solver takes longer than the search
+
+
+def within_time(pairs: Pairs, limits: Limits, plan: Plan, low: np.ndarray) -> Plan:
+    """Lower the rates that are not whole towards `low`, until the inspection time (27) holds."""
+    hours, rates = plan.inspector_hours, plan.inspection_rate
+    over = pairs.appraisal(hours, rates).sum(axis=1) > limits.appraisal * (1 + 1e-13)
+    if not over.any():
+        return plan
+    pairs, hours, top = pairs.take(over), hours[over], rates[over]
+    span = np.where(top < 1 - 1e-12, top - low[over], 0.0)
+    # Newton's method from below never overshoots, because the appraisal cost is concave.
+    trial, share = top - span, np.zeros(len(span))
+    for _ in range(40):
+        spare = limits.appraisal - pairs.appraisal(hours, trial).sum(axis=1)
+        slope = (pairs.unit_cost_after(hours, trial) * pairs.quantity * span).sum(axis=1)
+        step = np.where((slope > 0) & (spare > 1e-13 * limits.appraisal), spare / slope, 0.0)
+        if not step.any():
+            break
+        share += step
+        trial = top - span + share[:, None] * span
+    rates = rates.copy()
+    rates[over] = trial
+    return plan._replace(inspection_rate=rates)
+
+
+def polish(pairs: Pairs, limits: Limits, plan: Plan) -> Plan:
+    """Snap each row's rates, solve its hours afresh, and keep what is feasible and no dearer."""
+    rates = _snapped(plan.inspection_rate, 1.0, 1e-12)
+    plan = _better(pairs, limits, plan, plan._replace(inspection_rate=rates))
+    rates = plan.inspection_rate
+    inspector = _share_hours(
+        pairs.inspector_curve(rates), pairs.inspector_training_cost, limits.inspector_hours
+    )
+    plan = _better(pairs, limits, plan, plan._replace(inspector_hours=inspector))
+    # Where the time binds, rates and inspectors' hours trade off, and must be solved together.
+    used = pairs.appraisal(plan.inspector_hours, rates).sum(axis=1)
+    binds = used > limits.appraisal * (1 - 1e-4)
+    if binds.any():
+        local = np.array(plan)
+        for row in np.flatnonzero(binds):
+            local[:, row] = _solve_locally(pairs.take(row), limits, local[:, row])
+        plan = _better(pairs, limits, plan, Plan(*local))
+    supplier = _share_hours(
+        pairs.supplier_curve(plan.inspection_rate),
+        pairs.supplier_training_cost,
+        limits.supplier_hours,
+    )
+    plan = _better(pairs, limits, plan, plan._replace(supplier_hours=supplier))
+    return Plan(
+        np.minimum(plan.supplier_hours, pairs.max_supplier_hours),
+        np.minimum(plan.inspector_hours, pairs.max_inspector_hours) * (plan.inspection_rate > 0),
+        plan.inspection_rate,
+    )
+
+
+def _snapped(values: np.ndarray, most: Values, within: float) -> np.ndarray:
+    return np.where(
+        values <= within * most, 0.0, np.where(values >= most * (1 - within), most, values)
+    )
+
+
+def _better(pairs: Pairs, limits: Limits, plan: Plan, rival: Plan) -> Plan:
+    cost, rival_cost = (pairs.costs(p).total.sum(axis=1) for p in (plan, rival))
+    wins = pairs.fits(rival, limits) & (rival_cost <= cost * (1 + 1e-12))
+    return Plan(*np.where(wins[:, None], rival, plan))
+
+
+def _share_hours(curve: Curve, price: np.ndarray, budget: float) -> np.ndarray:
+    """The best hours within a budget, by bisection on the logarithm of a surcharge per hour."""
+    many = curve.best_hours(price)
+    over = many.sum(axis=1, keepdims=True) > budget
+    if not over.any():
+        return many
+    few = np.where(over, 0.0, many)
+    high = np.log(curve.saving(0.0).max(axis=1, keepdims=True))
+    low = high - 60
+    for _ in range(36):
+        middle = (low + high) / 2
+        hours = curve.best_hours(price + np.exp(middle))
+        fits = hours.sum(axis=1, keepdims=True) <= budget
+        few, high = np.where(fits & over, hours, few), np.where(fits, middle, high)
+        many, low = np.where(fits, many, hours), np.where(fits, low, middle)
+        spare = (budget - few.sum(axis=1, keepdims=True)) * over
+        if not spare.any():
+            break
+    step = many - few
+    return few + step * np.where(over, spare / step.sum(axis=1, keepdims=True), 0.0)
+
+
+def _solve_locally(pairs: Pairs, limits: Limits, start: np.ndarray) -> np.ndarray:
+    """Run SLSQP on those decisions of one problem that are not at a bound."""
+    most = np.array([pairs.max_supplier_hours, pairs.max_inspector_hours, np.ones(start.shape[1])])
+    free = (start > 0) & (start < most)
+    if not 1 < free.sum() <= _MOST_FREE_DECISIONS or not free[2].any():
+        return start
+    from scipy.optimize import minimize
+
+    scale = pairs.costs(Plan(*start)).total.sum() / 100
+    per_limit = np.array([1 / limit if limit else 0.0 for limit in limits])
+    linear = np.eye(3)[..., None] * np.array([np.ones_like(pairs.quantity)] * 2 + [pairs.quantity])
+
+    def plan(shares: np.ndarray) -> Plan:
+        decisions = start.copy()
+        decisions[free] = shares * most[free]
+        return Plan(*decisions)
+
+    def cost(shares: np.ndarray) -> tuple[float, np.ndarray]:
+        trial = plan(shares)
+        return pairs.costs(trial).total.sum() / scale, (pairs.slopes(trial)[0] * most)[free] / scale
+
+    def spare(shares: np.ndarray) -> np.ndarray:
+        trial = plan(shares)
+        return (
+            1
+            - 1e-11
+            - per_limit
+            * [
+                *(linear * trial).sum(axis=(1, 2)),
+                pairs.costs(trial).appraisal.sum(),
+            ]
+        )
+
+    def spare_slopes(shares: np.ndarray) -> np.ndarray:
+        slopes = np.array([*linear, pairs.slopes(plan(shares))[1]])
+        return -per_limit[:, None] * (slopes * most)[:, free]
+
+    found = minimize(
+        cost,
+        start[free] / most[free],
+        jac=True,
+        method="SLSQP",
+        bounds=[(0, 1)] * free.sum(),
+        constraints={"type": "ineq", "fun": spare, "jac": spare_slopes},
+        options={"ftol": 1e-11, "maxiter": 100},
+    )
+    return np.array(plan(_snapped(found.x, 1.0, 1e-12)))
