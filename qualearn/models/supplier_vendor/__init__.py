@@ -1,0 +1,96 @@
+"""How should an assembler and its suppliers time their batches? Khan (2010), chapter 5.
+
+A vendor assembles lots of Q products against steady demand. Each cycle it takes one delivery of
+parts from every supplier, screens it in full and discards the rejects. Supplier s makes K_s
+deliveries at once and holds the rest. The mechanism sets the choice: every K_s is 1
+("equal_cycle"), any whole number ("integer_multiplier") or a power of two ("powers_of_two").
+Inspectors may err, assembly may follow Wright's curve and a defect rate may fall along a logistic
+curve. Random fractions count at their means. The aim is the least annual cost of the whole chain.
+
+The "published" formulation is equation 5.28, with a constant learning exponent and the cost of
+escaped defects from section 5.3.1. It orders fewer parts than the lot needs, so defects seem to
+save money. The "corrected" one orders enough, draws parts as fast as assembly uses them, brings a
+delivery forward when screening cannot keep up, counts the products that hold a defective part, and
+learns only from the units that were really made.
+
+Each cycle minimises its own annual cost, in order, as in the thesis; that is not a joint optimum
+over all cycles. Wright's first units are slow, so lots too small to keep the mean finished stock
+above zero are left out. Branch and bound on the lot size proves the best multipliers for any number
+of suppliers. Should it run out of steps, `status` is "limit" and `gap` says what might be left to
+save. Cycles times suppliers may be at most a million.
+"""
+
+from statistics import fmean
+from typing import Literal
+
+from qualearn.models.supplier_vendor.cost import CycleCost, annual_cost, cost_terms
+from qualearn.models.supplier_vendor.inputs import Inputs
+from qualearn.models.supplier_vendor.search import best_plan
+from qualearn.schema import Outcome
+
+__all__ = ["CycleCost", "Inputs", "Result", "annual_cost", "cost_terms", "solve"]
+
+
+class Cycle(Outcome):
+    """The best plan for one cycle."""
+
+    cycle: int
+    """i, counted from 1."""
+    lot_size: float
+    """Q, products assembled."""
+    multipliers: list[int]
+    """K_s, deliveries per supplier batch, in the order of the suppliers."""
+    annual_cost: float
+    """TC, the chain's cost a year at this cycle's pace."""
+    order_quantities: list[float]
+    """Parts per delivery, in the order of the suppliers."""
+    production_time: float
+    """Tp, years that assembly runs."""
+
+
+class Result(Outcome):
+    """The best lots and multipliers."""
+
+    lot_size: float
+    """Q, products per lot: the mean over the cycles."""
+    annual_cost: float
+    """TC, the chain's cost a year: the mean over the cycles."""
+    multipliers: list[int]
+    """K_s, deliveries per supplier batch in the last cycle, in the order of the suppliers."""
+    status: Literal["optimal", "limit"]
+    """Whether every cycle's plan is proven best, or the search stopped at its limit."""
+    gap: float
+    """The most that another plan could save in any cycle, as a share of its annual cost."""
+    cycles: list[Cycle]
+    """The plan for each cycle."""
+
+
+def solve(inputs: Inputs) -> Result:
+    """The lot and multipliers with the least annual cost in each cycle."""
+    cycles: list[Cycle] = []
+    experience = gap = 0.0
+    for number in range(1, inputs.cycles + 1):
+        if cycles and not inputs.has_learning:
+            cycles.append(cycles[0].model_copy(update={"cycle": number}))
+            continue
+        cost = CycleCost(inputs, number, experience)
+        lot, multipliers, unproven = best_plan(cost)
+        cycle = Cycle(
+            cycle=number,
+            lot_size=lot,
+            multipliers=[int(k) for k in multipliers.tolist()],
+            annual_cost=cost.total(lot, multipliers),
+            order_quantities=(lot * cost.ordered).tolist(),
+            production_time=cost.production_time(lot),
+        )
+        cycles.append(cycle)
+        experience += lot
+        gap = max(gap, unproven / cycle.annual_cost)
+    return Result(
+        lot_size=fmean(cycle.lot_size for cycle in cycles),
+        annual_cost=fmean(cycle.annual_cost for cycle in cycles),
+        multipliers=cycles[-1].multipliers,
+        status="limit" if gap else "optimal",
+        gap=gap,
+        cycles=cycles,
+    )
