@@ -60,7 +60,7 @@ def mean_completion_time(
     5.0
     """
     a, u = 1 - exponent, np.asarray(experience, dtype=float)
-    exact = power_gain(u, units, 1 + a) / ((1 + a) * units) - u**a
+    exact = ((u + units) * power_gain(u, units, a) - a * units * u**a) / ((1 + a) * units)
     # The two terms cancel when n is tiny beside u; their difference is then a short series.
     tiny = units < 1e-3 * u
     r = np.where(tiny, units, 0.0) / np.where(tiny, u, 1.0)

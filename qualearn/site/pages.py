@@ -114,8 +114,7 @@ def _draw_verdicts(reports: list[report.SourceReport], path: Path) -> None:
         left = [0.0] * len(reports)
         for verdict, (colour, hatch) in _BARS.items():
             shares = [100 * c[verdict] / max(sum(c.values()), 1) for c in counts]
-            look = {"color": colour, "hatch": hatch, "edgecolor": "white", "label": verdict}
-            axes.barh(names, shares, left=left, height=0.7, **look)
+            axes.barh(names, shares, 0.7, left, color=colour, hatch=hatch, ec="w", label=verdict)
             left = [start + share for start, share in zip(left, shares, strict=True)]
         axes.set(xlim=(0, 100), xlabel="Share of the source's printed results (%)")
         axes.invert_yaxis()
