@@ -1,0 +1,181 @@
+"""Inputs and results of the equal-shipment models."""
+
+from abc import abstractmethod
+from typing import Annotated, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from qualearn.errors import refusal
+from qualearn.maths import Values, fractions
+from qualearn.maths.fractions import Fraction
+from qualearn.schema import (
+    BelowOne,
+    Case,
+    Cycles,
+    Formulation,
+    Integer,
+    NonNegative,
+    Outcome,
+    Positive,
+)
+
+MAX_SHIPMENTS = 1_000_000
+
+
+class Run(NamedTuple):
+    """One production run. Times are in years from its start."""
+
+    batch: Values
+    lot: Values
+    first_lot_time: Values
+    mean_completion_time: Values
+    production_time: Values
+
+
+class Chain(Case):
+    """One vendor and one buyer. A subclass says when the lots leave."""
+
+    demand: Positive
+    """D, the buyer's demand, units a year."""
+    production_rate: Positive
+    """P, units a year before any learning; it must exceed demand once rejects are taken out."""
+    setup_cost: NonNegative
+    """Av, the vendor's cost per batch."""
+    order_cost: Positive
+    """Ab, the buyer's cost per shipment."""
+    vendor_holding_cost: Positive
+    """hv, cost of a unit for a year at the vendor, storage and finance together."""
+    buyer_holding_cost: Positive
+    """hb, cost of a unit for a year at the buyer, storage and finance together."""
+    screening_cost: NonNegative = 0
+    """d, cost per unit screened."""
+    screening_rate: Positive | None = None
+    """x, units screened a year; leave it out if screening takes no time."""
+    production_cost_rate: NonNegative = 0
+    """c, cost per year of production time."""
+    defect_rate: Fraction = 0
+    """gamma, share of a batch that is defective: a number or {uniform = [low, high]}."""
+    type1_error: Fraction = 0
+    """m1, share of good units that are rejected: a number or {uniform = [low, high]}."""
+    type2_error: Fraction = 0
+    """m2, share of defective units that are accepted: a number or {uniform = [low, high]}."""
+    learning_exponent: BelowOne = 0
+    """b, Wright's exponent for production; 0 is no learning and 0.322 an 80% curve."""
+    cycles: Cycles = 1
+    """i, how many consecutive batches to plan."""
+    shipments: Annotated[Integer, Field(ge=1, le=MAX_SHIPMENTS)] | None = None
+    """n, shipments per batch in every cycle; leave it out to find the best."""
+    formulation: Formulation = "corrected"
+    """The cost of the real stock path ("corrected") or the thesis's equations ("published")."""
+
+    @model_validator(mode="after")
+    def _supply_keeps_up(self) -> Self:
+        need = f"demand / (1 - the largest rejected share) = {self.peak_throughput:.10g}"
+        if self.production_rate <= self.peak_throughput:
+            raise refusal("production_rate", self.production_rate, f"must exceed {need}")
+        if self.screening_rate is not None and self.screening_rate < self.peak_throughput:
+            raise refusal("screening_rate", self.screening_rate, f"must be at least {need}")
+        return self
+
+    @property
+    def rejected_share(self) -> Values:
+        """g, the mean share of a lot that screening rejects: the thesis's M1."""
+        shares = (self.defect_rate, self.type1_error, self.type2_error)
+        return fractions.rejected_share(*map(fractions.mean, shares))
+
+    @property
+    def mean_square_yield(self) -> Values:
+        """S, the mean square of the accepted share (1 - gamma)(1 - m1) + gamma m2."""
+        y, m1, m2 = self.defect_rate, self.type1_error, self.type2_error
+        mixed = fractions.mean(y) - fractions.mean_square(y)
+        return (
+            fractions.mean_square_yield(y) * fractions.mean_square_yield(m1)
+            + 2 * mixed * (1 - fractions.mean(m1)) * fractions.mean(m2)
+            + fractions.mean_square(y) * fractions.mean_square(m2)
+        )
+
+    @property
+    def throughput(self) -> Values:
+        """D / (1 - g), the units made, shipped and screened in a year: the thesis's D M2."""
+        return self.demand / (1 - self.rejected_share)
+
+    @property
+    def peak_throughput(self) -> Values:
+        """The units a year that it takes to meet demand from the worst possible batch."""
+        m1, m2 = fractions.limits(self.type1_error)[1], fractions.limits(self.type2_error)[0]
+        accepted = [(1 - y) * (1 - m1) + y * m2 for y in fractions.limits(self.defect_rate)]
+        return self.demand / np.minimum(*accepted)
+
+    @property
+    def holding_cost_at_buyer(self) -> Values:
+        """H, the cost of a unit for a year at the buyer, whoever pays it."""
+        return self.buyer_holding_cost
+
+    def waiting_stock(self, run: Run, time_per_unit: Values) -> Values:
+        """The vendor's mean stock if lots leave Q * `time_per_unit` apart, the first at once.
+
+        By Little's law it is the throughput times the mean wait from completion to departure.
+        """
+        mean_departure = run.first_lot_time + (run.batch - run.lot) * time_per_unit / 2
+        return self.throughput * (mean_departure - run.mean_completion_time)
+
+    @abstractmethod
+    def mean_stocks(self, run: Run) -> tuple[Values, Values]:
+        """Mean units at the vendor, and mean accepted units at the buyer.
+
+        For a given batch both must be concave in the lot size: the search's bound rests on it.
+        """
+
+
+class Costs(Outcome):
+    """The parts of the annual cost."""
+
+    setup: float
+    """Setting up batches, a year."""
+    ordering: float
+    """Ordering shipments, a year."""
+    screening: float
+    """Screening, a year."""
+    production: float
+    """Production time, a year."""
+    vendor_holding: float
+    """Holding the stock that lies at the vendor, a year."""
+    buyer_holding: float
+    """Holding the stock that lies at the buyer, whoever pays for it, a year."""
+
+
+class Cycle(Outcome):
+    """The plan for one batch."""
+
+    cycle: int
+    """i, counted from 1."""
+    shipments: int
+    """n, shipments from this batch."""
+    lot_size: float
+    """Q, units per shipment."""
+    batch_size: float
+    """nQ, units per setup."""
+    annual_cost: float
+    """Expected cost of vendor and buyer together, a year, while this cycle lasts."""
+    costs: Costs
+    """The parts of that cost."""
+
+
+class Result(Outcome):
+    """The plan for each cycle, and plain means over the cycles."""
+
+    shipments: float
+    """n, shipments per batch: the mean over the cycles."""
+    lot_size: float
+    """Q, units per shipment: the mean over the cycles."""
+    annual_cost: float
+    """Expected cost of vendor and buyer together, a year: the mean over the cycles."""
+    perceived_defect_rate: float
+    """g, the mean share of units that screening rejects."""
+    status: Literal["optimal", "limit"]
+    """Whether every cycle's plan is proven best ("optimal") or a search stopped at its "limit"."""
+    gap: float
+    """The largest share of a cycle's cost that a better plan could save; 0 when optimal."""
+    cycles: list[Cycle]
+    """The plan for each cycle."""

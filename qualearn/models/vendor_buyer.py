@@ -1,0 +1,44 @@
+"""How many shipments per batch, and how large, between vendor and buyer? Khan (2010), chapter 6.
+
+A vendor makes nQ units per setup and ships them in n lots of Q. The first lot leaves as soon as it
+is made, and each later one when the buyer runs out (Hill's policy). The buyer screens every lot on
+arrival and removes its rejects when that is done. Demand is steady, with no shortage and no lead
+time. The defect rate and the two inspection errors are independent and drawn once per batch; an
+error has no cost of its own, and a defective unit that passes meets demand. Production follows
+Wright's curve without forgetting. The aim is the least expected annual cost of both firms together.
+
+The "published" formulation is equations 6.6, 6.8 and 6.14. The "corrected" one is the cost of the
+real stock path. It spaces the lots by the time that their accepted units last, carries forward the
+units that were really made, follows the learning curve from where the last batch left it, and lets
+the spread of the rejected share add to the buyer's stock.
+
+Each cycle minimises its own annual cost, in order, as in the thesis; that is not a joint optimum
+over all cycles. Without learning the optimum is a closed form. With learning, branch and bound
+proves the best number of shipments, and a lot is at least one unit, where Wright's curve starts. If
+more than a million shipments might be better still, `status` is "limit" and `gap` says by how much.
+"""
+
+from qualearn.maths import Values
+from qualearn.models.equal_shipments import (
+    Chain,
+    Result,
+    Run,
+    annual_cost,
+    cost_terms,
+    solve,
+    solve_arrays,
+)
+
+__all__ = ["Inputs", "Result", "annual_cost", "cost_terms", "solve", "solve_arrays"]
+
+
+class Inputs(Chain):
+    """A vendor that keeps each lot until the buyer needs it."""
+
+    def mean_stocks(self, run: Run) -> tuple[Values, Values]:
+        """Mean units at the vendor (6.3, 6.13), and mean accepted units at the buyer (6.4)."""
+        accepted = 1 - self.rejected_share
+        if self.formulation == "published":
+            return self.waiting_stock(run, 1 / self.demand), run.lot * accepted / 2
+        at_buyer = run.lot * self.mean_square_yield / (2 * accepted)
+        return self.waiting_stock(run, accepted / self.demand), at_buyer
