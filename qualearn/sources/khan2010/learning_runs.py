@@ -1,0 +1,63 @@
+"""Chapter 4's cycles for many cases at once, and the reading that reproduces Table 4.1."""
+
+from collections.abc import Iterable, Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qualearn import keys
+from qualearn.errors import InputError
+from qualearn.maths import Values
+from qualearn.maths.search import minimise_unimodal
+from qualearn.models.inspection_learning import Cycle, Inputs
+
+_SCAN_POINTS = 120
+
+
+def run_cycles(
+    case: Mapping[str, Any], vary: Mapping[str, Values] | None = None, *, additive: bool = False
+) -> pd.DataFrame:
+    """The published model's best lots: a row for each cycle of each combination in `vary`.
+
+    `vary` maps key paths to numbers. Combinations whose screening never catches up are left out.
+    With `additive`, a cycle starts from the last one's experience plus what (1.8) leaves. That
+    counts the old experience twice, because (1.8) starts from u + Q.
+    """
+    case, vary = {**case, "formulation": "published"}, vary or {}
+    points = list(product(*vary.values()))
+    covered = [p for p in points if _catches_up(Inputs.parse(_changed(case, vary, p)))]
+    columns = dict(zip(vary, np.array(covered or points).T, strict=True))
+    inputs = _changed(Inputs.parse(case), columns, columns.values())
+
+    experience = np.full(len(covered or points), inputs.initial_experience)
+    rows = []
+    for number in range(1, inputs.cycles + 1):
+        cycle = Cycle(inputs, experience)
+        lots = _best_lots(cycle)
+        rows.append(pd.DataFrame(columns | {"cycle": number} | cycle.outputs(lots)))
+        experience = cycle.next_experience(lots) + (experience if additive else 0)
+    return pd.concat(rows, ignore_index=True)
+
+
+def _changed(case: Any, paths: Iterable[str], values: Iterable[Values]) -> Any:
+    for path, value in zip(paths, values, strict=True):
+        case = keys.with_value(case, path, value)
+    return case
+
+
+def _catches_up(inputs: Inputs) -> bool:
+    try:
+        Cycle(inputs, 0.0)
+    except InputError:
+        return False
+    return True
+
+
+def _best_lots(cycle: Cycle) -> np.ndarray:
+    """The best point of a scan, refined. The published profit has at most one inner peak."""
+    grid = np.geomspace(cycle.smallest_lot, cycle.largest_useful_lot(), _SCAN_POINTS)
+    best = cycle.annual_cost(grid).argmin(axis=0)
+    neighbours = np.clip([best - 1, best + 1], 0, _SCAN_POINTS - 1)
+    return minimise_unimodal(cycle.annual_cost, *np.take_along_axis(grid, neighbours, axis=0))[0]
