@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from qualearn.notebook.plots import GREY, STYLE
 
@@ -14,11 +15,13 @@ if TYPE_CHECKING:
     from qualearn.fitting.results import Fit
 
 
-class _PlainLog(LogFormatter):
-    """Labels the ticks that matplotlib would, as ordinary numbers."""
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"{x:,.10g}" if super().__call__(x, pos) else ""
+def _plain_ticks(axis: Axis, values: np.ndarray) -> None:
+    """Label a logarithmic axis with ordinary numbers that do not crowd each other."""
+    decades = np.ptp(np.log10(values))
+    if decades < 5:
+        steps = (1, 2, 5) if decades < 2.2 else (1,)
+        axis.set_major_locator(MaxNLocator(5) if decades < 0.9 else LogLocator(subs=steps))
+        axis.set(major_formatter="{x:,.10g}", minor_formatter=NullFormatter())
 
 
 def draw(fits: Sequence["Fit"]) -> Figure:
@@ -34,9 +37,9 @@ def draw(fits: Sequence["Fit"]) -> Figure:
         for i, position in enumerate([] if data.breaks is None else data.breaks[:, 0]):
             top.axvline(position, color=GREY, linewidth=0.6, label=None if i else "break")
         top.set(xscale="log" if log_x else "linear", yscale="log")
-        for axis in (top.yaxis, top.xaxis)[: 1 + log_x]:
-            axis.set_major_formatter(_PlainLog())
-            axis.set_minor_formatter(_PlainLog(minor_thresholds=(1.5, 0.4)))
+        _plain_ticks(top.yaxis, data.y)
+        if log_x:
+            _plain_ticks(top.xaxis, data.x)
         top.set_ylabel(data.y_name, parse_math=False)
         figure.legend(loc="outside upper center", ncols=4)
 
