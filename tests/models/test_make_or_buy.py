@@ -242,19 +242,30 @@ def test_a_search_cut_short_keeps_a_true_bound_and_is_not_called_optimal(monkeyp
     assert result.lower_bound < least <= result.total_cost
     assert_consistent(case, result)
     with pytest.raises(InputError, match="time_limit: got 50, but it must be longer"):
-        solve(case, time_limit=50)
+        solve(case, time_limit=50, demand=3000)
+
+
+@pytest.mark.parametrize("demand", [1000, 2000])
+def test_a_search_with_no_time_at_all_still_gives_a_plan_and_a_bound(monkeypatch, demand):
+    case = qualearn.example("make-or-buy") | dict(demand=demand, formulation="corrected")
+    least = solve(case).total_cost
+    monkeypatch.setattr(search, "monotonic", count(step=100).__next__)
+    result = solve(case, time_limit=50)
+    assert result.status == "time_limit"
+    assert 0 < result.lower_bound < least < result.total_cost
+    assert_consistent(case, result)
 
 
 def test_a_programme_cut_short_keeps_the_solvers_bound(monkeypatch):
     def stopped_early(*arguments, **options):
         found = milp(*arguments, **options)
-        found.update(status=1, mip_dual_bound=0.9 * found.mip_dual_bound)
+        found.update(status=1, mip_dual_bound=0.99 * found.mip_dual_bound)
         return found
 
     milp = programme.milp
     monkeypatch.setattr(programme, "milp", stopped_early)
     result = solve(qualearn.example("make-or-buy"))
-    assert (result.status, result.gap) == ("time_limit", pytest.approx(0.1))
+    assert (result.status, result.gap) == ("time_limit", pytest.approx(0.01))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="loads the C library the POSIX way")
@@ -300,5 +311,5 @@ def test_refusals(changes, message):
 
 def test_an_oversized_case_is_refused():
     case = qualearn.example("make-or-buy")
-    with pytest.raises(InputError, match="at most 50000 pairs"):
+    with pytest.raises(InputError, match="at most 20000 pairs"):
         solve(case, components=[dict(route=[])] * 1000, suppliers=case["suppliers"] * 30)

@@ -16,7 +16,8 @@ the order. "published" is the arithmetic that gives the paper's numbers: toleran
 sum over units in which only the last machine's and the last supplier's terms are averaged.
 
 The optimum is found by mixed-integer linear programming. A search that reaches `time_limit`
-returns its best allocation with a proven gap. At most 50,000 pairs of a component and a source.
+returns its best allocation with a proven gap; on the largest cases the solver overruns that limit
+by some seconds. At most 20,000 pairs of a component and a source.
 """
 
 from qualearn.models.make_or_buy.costs import Plant, assembly_scrap

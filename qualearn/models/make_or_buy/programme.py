@@ -21,6 +21,7 @@ from qualearn.maths import Values
 from qualearn.models.make_or_buy.costs import Plant, assembly_scrap
 
 TARGET_GAP = 1e-9
+_REJECT = 1e-3  # the unit in which rejected assemblies are counted
 _STDOUT_LOCK = threading.Lock()
 
 
@@ -39,10 +40,10 @@ def relax(
     case, programme = plant.inputs, _Programme()
     weights = plant.weights(high)
     # Money and time are rescaled, because the solver's tolerances are absolute.
-    minute = _typical(plant.unit_time)
+    minute = _typical(plant.unit_time) / 100
     per_unit = plant.unit_cost + case.quality_loss_coefficient * case.demand * weights
     per_unit[:, plant.machines] += plant.scrap_per_operation
-    penalties = [case.lateness_rate * minute, case.assembly_scrap_cost]
+    penalties = [case.lateness_rate * minute, case.assembly_scrap_cost * _REJECT]
     money = _typical(per_unit if per_unit.any() else np.array(penalties)) / 1e4
 
     too_loose = weights > plant.variance_limit * (1 + 1e-9)  # even for a single unit
@@ -104,7 +105,7 @@ def _add_rejects(
     shares = (units.reshape(1, -1), weights.reshape(1, -1) / limit * demand)
     programme.rows([shares, (variance, -1)], high=0)
     for point in tangents:
-        share, slope = assembly_scrap(point, plant.inputs.assembly_tolerance)
+        share, slope = np.divide(assembly_scrap(point, plant.inputs.assembly_tolerance), _REJECT)
         terms = [(variance, slope * limit), (np.array([rejected]), -1)]
         programme.rows(terms, high=demand * (slope * point - share))
 

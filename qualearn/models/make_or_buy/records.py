@@ -9,7 +9,7 @@ from qualearn.errors import InputError, Problem, refusal
 from qualearn.schema import Case, Formulation, Integer, NonNegative, Outcome, Positive
 
 _MAX_ENTRIES = 1_000
-_MAX_PAIRS = 50_000
+_MAX_PAIRS = 20_000
 _MAX_DEMAND = 10**8  # beyond it, the solver cannot tell whole numbers from fractions
 
 _Units = Annotated[

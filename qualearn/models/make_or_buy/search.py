@@ -21,7 +21,7 @@ def cheapest(plant: Plant) -> Result:
     tangents = list(plant.variance_limit * np.linspace(0.2, 1, 9))
     most = np.where(plant.on_route.any(axis=1), case.demand, 0)
     order = count()
-    boxes = [(0.0, next(order), np.zeros_like(most), most)]
+    boxes = [(_least_spending(plant), next(order), np.zeros_like(most), most)]
     best: Result | None = None
     target = settled = np.inf  # the cost worth beating; the least bound of the boxes closed
 
@@ -44,9 +44,9 @@ def cheapest(plant: Plant) -> Result:
         for part in parts:
             heapq.heappush(boxes, (bound, next(order), *part))
 
+    if best is None and boxes:
+        best, target = _stopgap(plant), np.inf
     if best is None:
-        if boxes:
-            raise refusal("time_limit", case.time_limit, "must be longer: no allocation was found")
         if settled < np.inf:
             raise FloatingPointError("the solver's allocation exceeds the limit on variance")
         raise _why_infeasible(plant)
@@ -75,6 +75,37 @@ def _tighten(
     worst = np.arange(len(low)) == understated.argmax()
     middle = (low + high) // 2
     return [(low, np.where(worst, middle, high)), (np.where(worst, middle + 1, low), high)]
+
+
+def _least_spending(plant: Plant) -> float:
+    """A first bound: every unit from its cheapest route or supplier, whatever the capacities."""
+    steps = np.transpose([plant.unit_cost[:, cell].min(axis=1) for cell in plant.cells])
+    making = np.where(plant.on_route.any(axis=1), steps.sum(axis=1, where=plant.on_route), np.inf)
+    buying = plant.unit_cost[:, plant.suppliers].min(axis=1)
+    return float(plant.inputs.demand * np.minimum(making, buying).sum())
+
+
+def _stopgap(plant: Plant) -> Result:
+    """For a search that found nothing in time: buy all it can, tightest source first."""
+    case = plant.inputs
+    units = np.zeros(plant.unit_cost.shape, dtype=np.int64)
+    weights = plant.weights(np.zeros(len(units)))
+
+    def fill(k: int, sources: slice, needed: int, free: np.ndarray) -> int:
+        order = np.argsort(weights[k, sources], kind="stable")
+        taken = np.minimum(np.cumsum(free[sources][order]), needed)
+        units[k, sources][order] = np.diff(taken, prepend=0)
+        return needed - int(taken[-1])
+
+    is_complete = True
+    for k, component in enumerate(case.components):
+        rest = fill(k, plant.suppliers, case.demand, plant.capacity)
+        free = plant.capacity - units.sum(axis=0)
+        short = [fill(k, plant.cells[c], rest, free) for c in component.route] or [rest]
+        is_complete &= not any(short)
+    if is_complete and (plan := plant.price(units)).feasible:
+        return plan
+    raise refusal("time_limit", case.time_limit, "must be longer: no allocation was found")
 
 
 def _why_infeasible(plant: Plant) -> InputError:
