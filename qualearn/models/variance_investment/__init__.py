@@ -32,7 +32,7 @@ from qualearn.models.variance_investment.streams import Streams
 if TYPE_CHECKING:
     from qualearn.models import make_or_buy
 
-__all__ = ["Inputs", "Result", "components_from_plan", "evaluate", "solve"]
+__all__ = ["SIDES", "Inputs", "Result", "components_from_plan", "evaluate", "solve"]
 
 
 def solve(inputs: Inputs) -> Result:

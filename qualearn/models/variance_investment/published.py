@@ -17,12 +17,10 @@ class Arithmetic(NamedTuple):
     e_in_eq_4: float = 2.718
 
 
-_PUBLISHED = Arithmetic()
+PUBLISHED = Arithmetic()
 
 
-def follow(
-    streams: Streams, proportions: np.ndarray, arithmetic: Arithmetic = _PUBLISHED
-) -> Course:
+def follow(streams: Streams, proportions: np.ndarray, arithmetic: Arithmetic = PUBLISHED) -> Course:
     """Run the first cycles, one for each column of `proportions`; more axes in front are plans.
 
     After a rate that is not positive, the spending is negative and later cycles are NaN.
