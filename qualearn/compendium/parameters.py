@@ -69,7 +69,8 @@ def convert(name: str, value: Any, default: Any) -> Any:
                 return float(value)
             allowed = "a finite number"
         case list():
-            if isinstance(value, list | tuple) and (value or not default):
+            may_be_empty = not default or "." in name  # only a list inside a list
+            if isinstance(value, list | tuple) and (value or may_be_empty):
                 if not default:
                     return list(value)
                 like = next((entry for entry in default if isinstance(entry, float)), default[0])
