@@ -1,9 +1,11 @@
 """What the three models of one buyer with imperfect lots share."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
+from pydantic import model_validator
 
+from qualearn.errors import refusal
 from qualearn.maths import Values, fractions
 from qualearn.maths.fractions import Fraction
 from qualearn.schema import Case, NonNegative, Positive
@@ -26,6 +28,34 @@ class Buyer(Case):
     """v, price of a unit that is sold off as defective."""
     defect_rate: Fraction
     """g, defective fraction of a lot: a number, or uniform between two limits."""
+
+
+class SteadyBuyer(Buyer):
+    """A buyer who screens at a constant rate, which must keep ahead of demand in the worst lot."""
+
+    _losses: ClassVar[tuple[str, ...]] = ("defect_rate",)  # keys of what thins the good units
+
+    screening_rate: Positive
+    """x, units screened a year; the share that is good and passed must be at least the demand."""
+    screening_cost: NonNegative
+    """d, cost of screening one unit."""
+
+    def _slowest_rate(self) -> Values:
+        return self.demand / worst_yield(*(getattr(self, key) for key in self._losses))
+
+    def keeps_up(self) -> Values:
+        """Whether screening is fast enough; rounding error does not decide. Arrays are allowed."""
+        return self.screening_rate >= self._slowest_rate() * (1 - 1e-12)
+
+    @model_validator(mode="after")
+    def _screening_keeps_up(self) -> Self:
+        if not self.keeps_up():
+            allowed = (
+                f"must be at least {self._slowest_rate():.10g}, or the good units passed at the "
+                f"highest {' and '.join(self._losses)} fall short of demand"
+            )
+            raise refusal("screening_rate", self.screening_rate, allowed)
+        return self
 
 
 class ProfitCurve(NamedTuple):
@@ -61,11 +91,6 @@ def worst_yield(*losses: Values) -> Values:
     for loss in losses:
         share = share * (1 - fractions.limits(loss)[1])
     return share
-
-
-def keeps_up(screening_rate: Values, share: Values, demand: Values) -> Values:
-    """Whether this share of the screened units meets demand. Rounding error does not decide."""
-    return screening_rate * share >= demand * (1 - 1e-12)
 
 
 def limits_in_order(*shares: Values) -> Values:

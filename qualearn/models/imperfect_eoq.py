@@ -11,45 +11,20 @@ length, which is what the buyer earns in the long run. The published one is Sala
 short cycles too much weight. They agree when g is constant. Both have a closed-form optimum.
 """
 
-from typing import Self
-
 import numpy as np
-from pydantic import model_validator
 
-from qualearn.errors import refusal
 from qualearn.maths import Values, fractions
-from qualearn.models._imperfect_lots import (
-    Buyer,
-    ProfitCurve,
-    keeps_up,
-    limits_in_order,
-    worst_yield,
-)
-from qualearn.schema import Formulation, NonNegative, Outcome, Positive
+from qualearn.models._imperfect_lots import ProfitCurve, SteadyBuyer, limits_in_order
+from qualearn.schema import Formulation, Outcome, Positive
 
 
-class Inputs(Buyer):
+class Inputs(SteadyBuyer):
     """A buyer whose screening makes no mistakes."""
 
-    screening_rate: Positive
-    """x, units screened a year; its good share must be at least the demand."""
-    screening_cost: NonNegative
-    """d, cost of screening one unit."""
     formulation: Formulation = "corrected"
     """Corrected is the long-run profit (1.16); published is the mean of the cycles' (1.14)."""
     lot_size: Positive | None = None
     """Q, a lot size to evaluate instead of the best one, units."""
-
-    @model_validator(mode="after")
-    def _screening_keeps_up(self) -> Self:
-        share = worst_yield(self.defect_rate)
-        if not keeps_up(self.screening_rate, share, self.demand):
-            allowed = (
-                f"must be at least {self.demand / share:.10g}, or the good units found at the "
-                "highest defect_rate fall short of demand"
-            )
-            raise refusal("screening_rate", self.screening_rate, allowed)
-        return self
 
 
 class Result(Outcome):
@@ -109,5 +84,4 @@ def solve(inputs: Inputs) -> Result:
 
 def solve_arrays(inputs: Inputs) -> tuple[dict[str, Values], Values]:
     """`solve` for inputs that hold arrays, and where those inputs are valid together."""
-    fast_enough = keeps_up(inputs.screening_rate, worst_yield(inputs.defect_rate), inputs.demand)
-    return _outputs(inputs), fast_enough & limits_in_order(inputs.defect_rate)
+    return _outputs(inputs), inputs.keeps_up() & limits_in_order(inputs.defect_rate)

@@ -12,32 +12,20 @@ corrected one books the price once and takes replacements from stock, so that th
 the cycle. Both have a closed-form optimum, and both are `imperfect-eoq` when there are no errors.
 """
 
-from typing import Self
-
 import numpy as np
-from pydantic import model_validator
 
-from qualearn.errors import refusal
 from qualearn.maths import Values, fractions
 from qualearn.maths.fractions import ClosedFraction, Fraction
 from qualearn.models import imperfect_eoq
-from qualearn.models._imperfect_lots import (
-    Buyer,
-    ProfitCurve,
-    keeps_up,
-    limits_in_order,
-    worst_yield,
-)
+from qualearn.models._imperfect_lots import ProfitCurve, SteadyBuyer, limits_in_order
 from qualearn.schema import Formulation, NonNegative, Positive
 
 
-class Inputs(Buyer):
+class Inputs(SteadyBuyer):
     """A buyer whose screening rejects some good units and passes some defective ones."""
 
-    screening_rate: Positive
-    """x, units screened a year; the share that is good and passed must be at least the demand."""
-    screening_cost: NonNegative
-    """d, cost of screening one unit."""
+    _losses = ("defect_rate", "type1_error")
+
     type1_error: Fraction
     """m1, probability of rejecting a good unit: a number, or uniform between two limits."""
     type2_error: ClosedFraction
@@ -50,17 +38,6 @@ class Inputs(Buyer):
     """Corrected sells a replaced unit once and takes it from stock; published is (3.9)."""
     lot_size: Positive | None = None
     """Q, a lot size to evaluate instead of the best one, units."""
-
-    @model_validator(mode="after")
-    def _screening_keeps_up(self) -> Self:
-        share = worst_yield(self.defect_rate, self.type1_error)
-        if not keeps_up(self.screening_rate, share, self.demand):
-            allowed = (
-                f"must be at least {self.demand / share:.10g}, or the good units passed at the "
-                "highest defect_rate and type1_error fall short of demand"
-            )
-            raise refusal("screening_rate", self.screening_rate, allowed)
-        return self
 
 
 class Result(imperfect_eoq.Result):
@@ -136,6 +113,5 @@ def solve(inputs: Inputs) -> Result:
 
 def solve_arrays(inputs: Inputs) -> tuple[dict[str, Values], Values]:
     """`solve` for inputs that hold arrays, and where those inputs are valid together."""
-    share = worst_yield(inputs.defect_rate, inputs.type1_error)
     ordered = limits_in_order(inputs.defect_rate, inputs.type1_error, inputs.type2_error)
-    return _outputs(inputs), keeps_up(inputs.screening_rate, share, inputs.demand) & ordered
+    return _outputs(inputs), inputs.keeps_up() & ordered

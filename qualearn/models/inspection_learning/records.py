@@ -87,6 +87,6 @@ class Result(Outcome):
     time_weighted_profit: float
     """Expected profit of all cycles over their expected length, per year."""
     next_experience: float
-    """u after the last cycle and its break, in units screened."""
+    """u, experience after the last cycle and its break, in units screened."""
     cycles: list[CycleResult]
     """The cycles in order."""
