@@ -72,8 +72,8 @@ def _best_runs(inputs: Inputs, cycles: np.ndarray) -> tuple[np.ndarray, np.ndarr
         dips = np.where(_dips(costs), costs, np.inf)
         deepest = np.argsort(dips, axis=1, kind="stable")[:, :3]  # rounding error can add many
         at = deepest[np.isfinite(np.take_along_axis(dips, deepest, axis=1))]
-        around = shipments[np.clip([at - 1, at + 1], 0, shipments.size - 1)]
-        new = np.setdiff1d(np.linspace(*around, 12).round(), shipments)
+        below, above = shipments[np.clip([at - 1, at + 1], 0, shipments.size - 1)]
+        new = np.setdiff1d(np.linspace(below, above, 12).round(), shipments)
         new = new[new <= 2 * _MAX_SHIPMENTS]
     best = costs.argmin(axis=1)
     return shipments[best], lots[np.arange(cycles.size), best]
