@@ -113,7 +113,9 @@ def _problems(root: type[Case], detail: "ErrorDetails") -> list[Problem]:
         return [Problem(path, "is required")]
     if kind == "extra_forbidden":
         key = str(detail["loc"][-1])
-        return [Problem(path, f"unknown key; {suggestion(key, _keys_at(root, parts[:-1]))}")]
+        parents = parts if key.startswith("<") else parts[:-1]
+        advice = suggestion(key, _keys_at(root, parents))
+        return [Problem(".".join(map(str, [*parents, key])), f"unknown key; {advice}")]
     if kind in ("too_long", "too_short"):
         side, key = ("most", "max_length") if kind == "too_long" else ("least", "min_length")
         count = context.get("actual_length")
@@ -126,7 +128,9 @@ def _problems(root: type[Case], detail: "ErrorDetails") -> list[Problem]:
 
 
 def _hint(path: str, value: Any, kind: str) -> str:
-    """Advice for a percentage typed where an exponent or a fraction belongs."""
+    """Advice for a percentage typed where an exponent or a fraction belongs, or quoted digits."""
+    if kind == "float_type" and isinstance(value, str) and value.replace(".", "", 1).isdigit():
+        return "; remove the quotes"
     if not (kind.startswith("less_than") and isinstance(value, int | float) and 1 < value <= 100):
         return ""
     if path.endswith("learning_exponent"):

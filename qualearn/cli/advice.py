@@ -114,7 +114,7 @@ def _supplier_vendor(case: Any, result: Any) -> Advice:
         for cycle in result.cycles
         for order in zip(names, cycle.order_quantities, cycle.multipliers, strict=True)
     )
-    headings = "Cycle", "Supplier", "Parts per delivery", "Deliveries per supplier batch"
+    headings = "Cycle", "Supplier", "Parts per delivery", "Deliveries per batch"
     plan = _columns(result.cycles, "cycle lot_size annual_cost")
     plan["Production days"] = [cycle.production_time * _DAYS_A_YEAR for cycle in result.cycles]
     return (

@@ -1,5 +1,7 @@
 """The commands that run a model on a case: models, example, solve and sweep."""
 
+import atexit
+import gc
 import json
 import sys
 import textwrap
@@ -66,6 +68,9 @@ def solve(
     sheet: Sheet = None,
 ) -> None:
     """Solve a case and print the plan."""
+    # Most of a run is imports, and a fifth of that is the collector scanning what they define.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     from qualearn.cli import plans
     from qualearn.cli.inputs import gather
     from qualearn.files.text import warn

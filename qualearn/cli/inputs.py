@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from qualearn import keys, models
 from qualearn.errors import InputError, Problem, refusal
-from qualearn.files.cases import parse_value, read_case
+from qualearn.files.cases import parse_value, read_case, warn_if_learning_rate
 
 if TYPE_CHECKING:
     from qualearn.files.lists import ListFile
@@ -66,7 +66,9 @@ def gather(
         given.files.append(Path(name).expanduser())
     for setting in settings or []:  # one at a time: a later one may override an earlier
         ((path, text),) = _assignments("--set", [setting], "demand=1000").items()
-        given.inputs = keys.with_value(given.inputs, path, _value(text, _types(model, path)))
+        value = _value(text, _types(model, path))
+        warn_if_learning_rate("--set", path, text, value)
+        given.inputs = keys.with_value(given.inputs, path, value)
         given.settings.append(path)
     return given
 

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import sys
 import textwrap
 from collections.abc import Iterator
 from typing import Any
@@ -27,7 +28,8 @@ def print_plan(model: str, case: Any, result: Any) -> None:
         lines += ["", *textwrap.wrap(title, width), *layout.table(shown, width, repeat=repeat)]
         if (rows := max(map(len, columns.values()))) > _MOST_ROWS:
             lines.append(f"... and {rows - _MOST_ROWS:,} more rows; --json gives them all")
-    print("\n".join(lines))
+    encoding = sys.stdout.encoding or "utf-8"  # it may lack some letters of a name
+    print("\n".join(lines).encode(encoding, "backslashreplace").decode(encoding))
 
 
 def caveat(result: Any) -> str:

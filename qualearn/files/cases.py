@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from qualearn.errors import InputError
-from qualearn.files.text import decode, read_bytes
+from qualearn.files.text import decode, read_bytes, warn
+from qualearn.schema import learning_rate_hint
 
 _HINTS = {
     r"[=:]\s*-?\d[\d.]*,\d": "write numbers with a decimal point and no commas",
@@ -74,3 +75,10 @@ def parse_value(text: str) -> Any:
     with suppress(ValueError):
         return float(f"{text[:-1].strip()}e-2" if text.endswith("%") else text)
     return text
+
+
+def warn_if_learning_rate(place: str, path: str, text: str, value: Any) -> None:
+    """80% is a valid exponent, but more likely a learning rate typed in its place."""
+    suspect = path.endswith("learning_exponent") and "%" in text and isinstance(value, float)
+    if suspect and (hint := learning_rate_hint(100 * value)):
+        warn(f"{place}: {path} of {text} was read as {value:g}{hint}")

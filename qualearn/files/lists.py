@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from difflib import get_close_matches
+from math import isclose
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +14,14 @@ from pydantic import BaseModel
 
 from qualearn import keys
 from qualearn.errors import InputError, Problem
-from qualearn.files.cases import parse_value
+from qualearn.files.cases import parse_value, warn_if_learning_rate
 from qualearn.files.numbers import parse_number
 from qualearn.files.tables import Table, read_table
 from qualearn.files.text import fold, warn, without_unit
 from qualearn.keys import Form
 
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_SUMMARIES = ("total", "totals", "grandtotal", "subtotal", "sum", "average", "mean")
 _MISSPELT = 0.75  # the similarity from which a header is taken for a misspelt key
 
 
@@ -50,7 +53,7 @@ def read_list(inputs: type[BaseModel], key: str, path: str | Path, **options: An
         raise InputError(Problem(key, "is not a list, so a table cannot fill it"))
     entry, title = keys.entry_forms(inputs, lists[0]), key.rpartition(".")[2]
     expect = list(_headers(inputs, entry))
-    table = read_table(path, expect=expect or [title], **options)
+    table = _without_total(read_table(path, expect=expect or [title], **options))
     if len(table.rows) > (most := lists[0].get("maxItems", len(table.rows))):
         raise InputError(f"{table.name}: has {len(table.rows):,} rows, but {key} takes {most:,}")
     if not expect:  # plain values, such as a forgetting rate for each cycle
@@ -61,8 +64,12 @@ def read_list(inputs: type[BaseModel], key: str, path: str | Path, **options: An
     columns = _match_columns(table, inputs, entry, title, expect)
     entries: list[Any] = [{} for _ in table.rows]
     for own, column in columns.items():
-        parts = own.split(".")
+        parts, texts = own.split("."), table.texts(column)
         values = _values(table, column, inputs, keys.forms_at(inputs, f"{key}.0.{own}"))
+        percentages = [row for row, text in enumerate(texts) if "%" in text and values[row] != text]
+        if percentages:  # one warning for a column is enough
+            row = percentages[0]
+            warn_if_learning_rate(table.where(row), own, texts[row], values[row])
         for row, value in enumerate(values):
             if value is not None and not _insert(entries[row], parts, value):
                 reason = f"{own} clashes with another column; leave one of them blank"
@@ -71,6 +78,22 @@ def read_list(inputs: type[BaseModel], key: str, path: str | Path, **options: An
         if keys.forms_at(inputs, f"{key}.0.{own}")[0].get("type") == "array":
             entries = [{own: []} | one for one in entries]  # blank means an empty list
     return ListFile(table, [_with_lists(one) for one in entries], set(columns))
+
+
+def _without_total(table: Table) -> Table:
+    """A sheet's closing row of totals is no entry."""
+    last = len(table.rows) - 1
+    title = next(str(cell) for cell in table.rows[last].cells if cell != "")
+    if not last or fold(title) not in _SUMMARIES:
+        return table
+    for column in range(len(table.headers)):
+        with suppress(InputError):  # an ambiguous column is reported if it is used
+            *numbers, total = (number or 0 for number in table.numbers(column))
+            if total and any(isclose(total * n, sum(numbers), rel_tol=1e-4) for n in (1, last)):
+                warn(f"{table.where(last)}: left out {title!r}, which sums up the rows above")
+                return replace(table, rows=table.rows[:last])
+    warn(f"{table.where(last)}: {title!r} was read as an entry; delete the row if it is none")
+    return table
 
 
 def _headers(inputs: type[BaseModel], forms: list[Form], prefix: str = "") -> Iterator[str]:

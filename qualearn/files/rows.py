@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 from qualearn.errors import InputError
 
 MAX_ROWS = 2_000_000
-MAX_COLUMNS = 2_000
 MAX_CELLS = 20_000_000
 MAX_UNPACKED_BYTES = 300_000_000
 
@@ -20,6 +19,10 @@ DELIMITERS = (",", ";", "\t", "|", " ")
 Cell = str | float  # only a workbook has cells that are numbers already
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
+
+
+class Percentage(float):
+    """A fraction that its workbook shows with a per cent sign."""
 
 
 class Row(NamedTuple):
@@ -62,11 +65,16 @@ def _kept(rows: Iterable[tuple[int, list[Cell]]], name: str) -> Iterator[Row]:
         total += len(cells)
         while cells and cells[-1] == "":
             cells.pop()
-        if line > MAX_ROWS or len(cells) > MAX_COLUMNS or total > MAX_CELLS:
-            limits = f"{MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells"
-            raise InputError(f"{name}: is larger than the limit of {limits}")
+        check_size(name, line, total)
         if cells:
             yield Row(line, cells)
+
+
+def check_size(name: str, rows: int, cells: int) -> None:
+    """Refuse a table beyond the limits."""
+    if rows > MAX_ROWS or cells > MAX_CELLS:
+        limits = f"{MAX_ROWS:,} rows or {MAX_CELLS:,} cells"
+        raise InputError(f"{name}: is larger than the limit of {limits}")
 
 
 def is_workbook(data: bytes, name: str) -> bool:
@@ -116,7 +124,8 @@ def _cell(cell: Any) -> Cell:
     if cell.value is None:
         return '=""' if cell.data_type == "str" else ""  # a formula whose result is empty text
     if cell.data_type == "n":
-        return float(cell.value)
+        is_percentage = re.search(r'(?<![\\"])%', cell.number_format or "")
+        return Percentage(cell.value) if is_percentage else float(cell.value)
     return str(getattr(cell.value, "text", cell.value)).translate(_INVISIBLE).strip()
 
 

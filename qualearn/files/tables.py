@@ -10,8 +10,19 @@ from pathlib import Path
 
 from qualearn.errors import InputError, refusal, suggestion
 from qualearn.files.numbers import MARKS, parse_number, readings
-from qualearn.files.rows import DELIMITERS, Cell, Row, is_workbook, text_rows, workbook_sheets
+from qualearn.files.rows import (
+    DELIMITERS,
+    Cell,
+    Percentage,
+    Row,
+    check_size,
+    is_workbook,
+    text_rows,
+    workbook_sheets,
+)
 from qualearn.files.text import decode, fold, read_bytes, without_unit
+
+MAX_COLUMNS = 2_000
 
 _HEADER_WITHIN_ROWS = 50
 
@@ -53,7 +64,7 @@ class Table:
 
     def texts(self, column: str | int) -> list[str]:
         """A column's cells as text, "" where blank."""
-        return [c if isinstance(c, str) else f"{c:.15g}" for c in self._cells(column)]
+        return [_text(cell) for cell in self._cells(column)]
 
     def numbers(self, column: str | int) -> list[float | None]:
         """A column's cells as finite numbers, None where a cell is blank or is no number.
@@ -91,6 +102,12 @@ class Table:
         return _marks_shown(map(readings, cells))
 
 
+def _text(cell: Cell) -> str:
+    if isinstance(cell, Percentage):
+        return f"{100 * cell:.15g}%"
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
 def _marks_shown(pairs: Iterable[tuple[float | None, float | None]]) -> set[str]:
     """The decimal marks of the cells that can be read in only one way."""
     return {"," if a is None else "." for a, b in pairs if (a is None) != (b is None)}
@@ -119,18 +136,21 @@ def read_table(
     else:
         text = decode(data, name, encoding, expect)
         delimiter = _choose_delimiter(text, wanted)
+        check_size(name, text.count("\n"), text.count(delimiter))  # at once, before parsing
         rows = list(text_rows(text, delimiter, name))
     if not rows:
         raise InputError(f"{name}: is empty")
 
     start, matches = _find_header(rows, wanted)
     header = rows[start].cells
+    if len(header) > MAX_COLUMNS:
+        raise InputError(f"{name}: is larger than the limit of {MAX_COLUMNS:,} columns")
     if not matches and not any(map(_is_word, header)):
         raise InputError(f"{name}: has no header row; name the columns above the numbers")
     body = [row for row in rows[start + 1 :] if row.cells != header and not _is_comment(row)]
     if not body:
-        raise InputError(f"{name}: has no rows under the header in line {rows[start].line}")
-    headers = [" ".join(c.split()) if isinstance(c, str) else f"{c:.15g}" for c in header]
+        raise InputError(f"{name}: has no rows under its header")
+    headers = [" ".join(_text(cell).split()) for cell in header]
     table = Table(name, headers, body, delimiter, decimal)
     for position, row in enumerate(body):
         if delimiter and len(row.cells) > len(header):  # its cells may have slipped sideways

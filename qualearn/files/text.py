@@ -79,6 +79,11 @@ def _unmarked(data: bytes, name: str, expect: Sequence[str]) -> str:
             opening = fold(data[:20_000].decode(page, "replace"))
             if all(word in opening for word in telling):
                 return data.decode(page, "replace")
+    text = data.decode("utf-8", "replace")
+    if 2 * text.count("\ufffd") < len(text) - len(text.encode("ascii", "ignore")):
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        warn(f"{name}, line {line}: is not valid UTF-8; if it is a code page, give --encoding")
+        return text
     text = data.decode("cp1252", "replace")
     first = next(place for place, letter in enumerate(text) if not letter.isascii())
     word = re.split(r"[\s,;\"]", text[max(first - 12, 0) : first])[-1]

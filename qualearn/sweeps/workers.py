@@ -15,6 +15,7 @@ Runner = Callable[[Callable[..., Any], Sequence[tuple]], Iterator[Any]]
 
 _WORTH_WORKERS = 3.0  # seconds of work; starting worker processes takes one or two
 _CONNECT_SECONDS = 10
+_WORKER_SECONDS = 30
 
 
 @contextmanager
@@ -70,7 +71,7 @@ def _connect(address: str) -> Iterator[Any]:
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         try:
-            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+            client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
             raise InputError(f"the Dask scheduler at {address} has no workers") from None
         yield client
