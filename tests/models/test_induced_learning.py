@@ -14,6 +14,7 @@ from qualearn.errors import InputError
 from qualearn.models.induced_learning import Inputs, savings, search, total_cost, variances
 from qualearn.sources import example
 from qualearn.sources.serel2003.dynamic_programme import dynamic_programme, remaining_cost
+from qualearn.sources.serel2003.lemmas import violations
 
 KEYS = ["loss_coefficient", "initial_variance", "decay_rate", "induced_leap"]
 
@@ -172,7 +173,7 @@ def test_refusals_name_the_key(case, message):
 
 
 def test_bad_counts_and_an_oversized_programme_are_refused():
-    for counts in ([1, 1], [1, -1, 1], [1, 0.5, 1]):
+    for counts in ([1, 1], [1, -1, 1], [1, 0.5, 1], [1, 10**9, 1]):
         with pytest.raises(InputError, match="counts"):
             savings(Inputs.parse(CASE), counts)
     with pytest.raises(InputError, match="investments: got 100.*states"):
@@ -238,3 +239,16 @@ def test_extremes_give_a_finite_answer_or_a_refusal(case, horizon):
     else:
         assert isfinite(result.baseline_cost)
         assert 0 <= result.savings <= result.baseline_cost * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(
+    "initial, failures",
+    [((0.7, 1, 1), {"Lemma 5"}), ((0.6, 1, 1, 1), {"Lemma 5", "diminishing returns"})],
+)
+def test_the_lemmas_fail_only_with_correlation(initial, failures):
+    def failed(correlation):
+        spokes = [(0, k, 1, correlation) for k in range(1, len(initial))]
+        case = make_case(100, 3, [(1, v, 0.1, 20) for v in initial], spokes)
+        return {claim for claim, fails in violations(Inputs.parse(case)).items() if fails}
+
+    assert (failed(0), failed(0.5)) == (set(), failures)

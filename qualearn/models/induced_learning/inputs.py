@@ -8,7 +8,7 @@ from qualearn.errors import refusal
 from qualearn.schema import Case, Integer, NonNegative, Positive, Share
 
 _MAX_CHARACTERISTICS = 200
-_MAX_USABLE_INVESTMENTS = 2_000
+MAX_USABLE_INVESTMENTS = 2_000
 
 Count = Annotated[Integer, Field(ge=0)]
 
@@ -66,8 +66,8 @@ class Inputs(Case):
 
     @model_validator(mode="after")
     def _within_validity(self) -> Self:
-        if self.usable_investments > _MAX_USABLE_INVESTMENTS:
-            allowed = f"must be at most {_MAX_USABLE_INVESTMENTS}"
+        if self.usable_investments > MAX_USABLE_INVESTMENTS:
+            allowed = f"must be at most {MAX_USABLE_INVESTMENTS}"
             raise refusal("investments", self.investments, allowed)
         last, seen = len(self.characteristics) - 1, set()
         for index, interaction in enumerate(self.interactions):

@@ -6,7 +6,7 @@ import numpy as np
 
 from qualearn.errors import refusal
 from qualearn.maths import Values, curves
-from qualearn.models.induced_learning.inputs import Inputs
+from qualearn.models.induced_learning.inputs import MAX_USABLE_INVESTMENTS, Inputs
 
 
 class Loss:
@@ -87,9 +87,9 @@ def _integral(rates: np.ndarray, length: int) -> np.ndarray:
 
 def _checked(inputs: Inputs, counts: Sequence[int]) -> np.ndarray:
     """The counts as an array, without those that would act after the horizon."""
-    size = len(inputs.characteristics)
-    if len(counts) != size or not all(count >= 0 and count % 1 == 0 for count in counts):
-        allowed = f"must be {size} whole numbers of at least 0, one for each characteristic"
+    size, most = len(inputs.characteristics), MAX_USABLE_INVESTMENTS
+    if len(counts) != size or not all(0 <= count <= most and count % 1 == 0 for count in counts):
+        allowed = f"must be {size} whole numbers from 0 to {most}, one for each characteristic"
         raise refusal("counts", counts, allowed)
     return np.array([min(int(count), inputs.horizon - 1) for count in counts])
 
