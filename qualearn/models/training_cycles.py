@@ -14,7 +14,6 @@ inspect in a delivery neither learns nor forgets. Cycles times suppliers may be 
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Annotated, NamedTuple, Self
 
 import numpy as np
@@ -234,8 +233,8 @@ def simulate(
 
 def global_planner(inputs: Inputs) -> Callable[[Pairs], Solution]:
     """The planner for `simulate` that finds each delivery's global optimum."""
-    settings = {"gap": inputs.optimality_gap, "seconds": inputs.time_limit}
-    return partial(allocation.optimise, limits=inputs.limits(), **settings)
+    limits, gap, seconds = inputs.limits(), inputs.optimality_gap, inputs.time_limit
+    return lambda pairs: allocation.optimise(pairs, limits, gap, seconds)
 
 
 def solve(inputs: Inputs) -> Result:

@@ -7,6 +7,8 @@ import numpy as np
 
 from qualearn.maths import Values
 
+_TABLE_STEP = 2e-4
+
 
 class Plan(NamedTuple):
     """The decisions h_sup, h_ins and f of each pair."""
@@ -64,7 +66,7 @@ class Curve:
         """The hours that minimise price * h + cost(h): those at which the saving is the price."""
         log_gain, span, effect, most = self._where_useful
         with np.errstate(divide="ignore"):  # free hours are all taken
-            z = np.interp(np.log(price) - log_gain, *_psi_table())
+            z = _inverse_psi(np.log(price) - log_gain)
         return np.minimum(np.maximum((1 - self.exponent - z / span) / effect, 0.0), most)
 
     @cached_property
@@ -83,11 +85,23 @@ def _log_psi(z: Values) -> Values:
     return np.where(z < 1e-5, np.log(0.5) + 2 * z / 3, exact)
 
 
+def _inverse_psi(log_psi: Values) -> Values:
+    """The z with this ln psi, to about 8 digits, or 0 below ln psi(0).
+
+    psi has no parameters, so one table serves. Its even steps spare the search of `np.interp`.
+    """
+    starts, rises = _psi_table()
+    place = np.log1p(np.minimum(np.maximum(log_psi + np.log(2), 0), 700)) * (1 / _TABLE_STEP)
+    row = place.astype(np.intp)
+    return starts.take(row, mode="clip") + (place - row) * rises.take(row, mode="clip")
+
+
 @cache
 def _psi_table() -> tuple[np.ndarray, np.ndarray]:
-    """ln psi and z. It has no parameters and is nearly straight: interpolation gives 8 digits."""
-    z = np.expm1(np.linspace(0, np.log(712), 20_000))
-    return _log_psi(z), z
+    """z at even steps of ln(1 + ln(2 psi)), up to the largest exp(z) that a float can hold."""
+    z = np.expm1(np.linspace(0, 6.6, 60_000))
+    table = np.interp(np.arange(0, 6.56, _TABLE_STEP), np.log1p(_log_psi(z) + np.log(2)), z)
+    return table[:-1], np.diff(table)
 
 
 class Pairs(NamedTuple):
@@ -115,7 +129,7 @@ class Pairs(NamedTuple):
 
     def take(self, index: Values) -> Self:
         """The same index into every array."""
-        return self._make(values[index] for values in self)
+        return type(self)(*(values[index] for values in self))
 
     def supplier_curve(self, rate: Values) -> Curve:
         """The failure cost (20) against the supplier's hours, at this inspection rate."""

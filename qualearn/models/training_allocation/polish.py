@@ -44,14 +44,14 @@ def polish(pairs: Pairs, limits: Limits, plan: Plan) -> Plan:
         pairs.inspector_curve(rates), pairs.inspector_training_cost, limits.inspector_hours
     )
     plan = _better(pairs, limits, plan, plan._replace(inspector_hours=inspector))
-    # Where the time binds, rates and inspectors' hours trade off, and must be solved together.
-    used = pairs.appraisal(plan.inspector_hours, rates).sum(axis=1)
-    binds = used > limits.appraisal * (1 - 1e-4)
-    if binds.any():
+    # The rates are exact if at most one is fractional, and it fills the capacity (26).
+    fills = (pairs.quantity * rates).sum(axis=1) > limits.inspected * (1 - 1e-12)
+    if (inexact := ((rates > 0) & (rates < 1)).sum(axis=1) > fills).any():
         local = np.array(plan)
-        for row in np.flatnonzero(binds):
+        for row in np.flatnonzero(inexact):
             local[:, row] = _solve_locally(pairs.take(row), limits, local[:, row])
-        plan = _better(pairs, limits, plan, Plan(*local))
+        rival = within_time(pairs, limits, Plan(*local), np.zeros_like(rates))
+        plan = _better(pairs, limits, plan, rival)
     supplier = _share_hours(
         pairs.supplier_curve(plan.inspection_rate),
         pairs.supplier_training_cost,
@@ -100,10 +100,12 @@ def _share_hours(curve: Curve, price: np.ndarray, budget: float) -> np.ndarray:
 
 
 def _solve_locally(pairs: Pairs, limits: Limits, start: np.ndarray) -> np.ndarray:
-    """Run SLSQP on those decisions of one problem that are not at a bound."""
+    """Run SLSQP on one problem's busy inspectors' hours and on what else is not at a bound."""
     most = np.array([pairs.max_supplier_hours, pairs.max_inspector_hours, np.ones(start.shape[1])])
+    start = _snapped(start, most, 1e-9)
     free = (start > 0) & (start < most)
-    if not 1 < free.sum() <= _MOST_FREE_DECISIONS or not free[2].any():
+    free[1] = (start[2] > 0) & (most[1] > 0)
+    if not 0 < free.sum() <= _MOST_FREE_DECISIONS:
         return start
     from scipy.optimize import minimize
 
@@ -122,15 +124,8 @@ def _solve_locally(pairs: Pairs, limits: Limits, start: np.ndarray) -> np.ndarra
 
     def spare(shares: np.ndarray) -> np.ndarray:
         trial = plan(shares)
-        return (
-            1
-            - 1e-11
-            - per_limit
-            * [
-                *(linear * trial).sum(axis=(1, 2)),
-                pairs.costs(trial).appraisal.sum(),
-            ]
-        )
+        uses = [*(linear * trial).sum(axis=(1, 2)), pairs.costs(trial).appraisal.sum()]
+        return 1 + 1e-13 - per_limit * uses  # rounding error must not make the start infeasible
 
     def spare_slopes(shares: np.ndarray) -> np.ndarray:
         slopes = np.array([*linear, pairs.slopes(plan(shares))[1]])
@@ -143,6 +138,10 @@ def _solve_locally(pairs: Pairs, limits: Limits, start: np.ndarray) -> np.ndarra
         method="SLSQP",
         bounds=[(0, 1)] * free.sum(),
         constraints={"type": "ineq", "fun": spare, "jac": spare_slopes},
-        options={"ftol": 1e-11, "maxiter": 100},
+        options={"ftol": 1e-12, "maxiter": 50},
     )
-    return np.array(plan(_snapped(found.x, 1.0, 1e-12)))
+    shares = _snapped(found.x, 1.0, 1e-9)
+    # SLSQP may end a hair outside a limit. The caller mends the time (27).
+    untimed = limits._replace(appraisal=np.inf)
+    trials = (plan(np.where(shares < 1, shares * (1 - hair), 1)) for hair in (0, 1e-11, 1e-9, 1e-7))
+    return np.array(next((trial for trial in trials if pairs.fits(trial, untimed)), start))

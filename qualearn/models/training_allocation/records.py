@@ -1,6 +1,7 @@
 """The inputs and the result of `training-allocation`."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -143,7 +144,7 @@ def _or_unlimited(limit: Values) -> Values:
 
 
 def _column(suppliers: Sequence[Supplier], key: str) -> np.ndarray:
-    values = [_or_unlimited(getattr(supplier, key)) for supplier in suppliers]
+    values = [np.inf if value is None else value for value in map(attrgetter(key), suppliers)]
     return np.moveaxis(np.array(values, dtype=float), 0, -1)
 
 

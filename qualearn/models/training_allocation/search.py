@@ -40,7 +40,7 @@ class _Boxes(NamedTuple):
     prices: np.ndarray
 
     def take(self, index: Values) -> Self:
-        return self._make(values[index] for values in self)
+        return type(self)(*(values[index] for values in self))
 
 
 def _joined(*boxes: _Boxes) -> _Boxes:
@@ -191,7 +191,7 @@ class _Search:
 
 
 def _highest_rates(pairs: Pairs, limits: Limits) -> np.ndarray:
-    """Rates that no best plan exceeds: from (26), from each term of (27), or 0 if nothing is won."""
+    """Rates that no best plan exceeds: by (26), by each term of (27), or 0 if nothing is won."""
     curve = pairs.inspector_curve(1.0)
     power = 1 - curve.exponent - curve.effect * curve.most_hours
     growth = np.expm1(np.log1p(power * limits.appraisal / curve.scale) / power)

@@ -1,10 +1,12 @@
 """The paper's method, sequential quadratic programming, and random problems to try it on."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
+from qualearn.maths import Values
 from qualearn.models.training_allocation import Limits, Pairs, Plan
 
 _RANGES = {
@@ -27,7 +29,7 @@ _RANGES = {
 }
 
 
-def slsqp(pairs: Pairs, limits: Limits, start: tuple[float, float, float] = (0, 0, 0)) -> Plan:
+def slsqp(pairs: Pairs, limits: Limits, start: Sequence[Values] = (0, 0, 0)) -> Plan:
     """A local optimum of one problem, from SciPy's SLSQP with analytic gradients.
 
     `start` gives h_sup, h_ins and f as shares of their upper limits; the paper states none. The
@@ -56,7 +58,7 @@ def slsqp(pairs: Pairs, limits: Limits, start: tuple[float, float, float] = (0, 
     shared = {"type": "ineq", "fun": lambda x: at(x)[2], "jac": lambda x: at(x)[3]}
     found = minimize(
         lambda x: at(x)[0],
-        np.repeat(start, count) * most,
+        np.concatenate([np.broadcast_to(share, count) for share in start]) * most,
         jac=lambda x: at(x)[1],
         method="SLSQP",
         bounds=Bounds(0, most),
@@ -68,9 +70,8 @@ def slsqp(pairs: Pairs, limits: Limits, start: tuple[float, float, float] = (0, 
 
 def random_problem(suppliers: int, seed: int = 0, inspected_share: float = 0.4) -> dict[str, Any]:
     """Inputs of `training-allocation` with uniform random pairs and limits that grow with them."""
-    draws = np.random.default_rng(seed).uniform(
-        *np.transpose(list(_RANGES.values())), (suppliers, len(_RANGES))
-    )
+    low, high = np.transpose(list(_RANGES.values()))
+    draws = np.random.default_rng(seed).uniform(low, high, (suppliers, len(_RANGES)))
     entries = [dict(zip(_RANGES, row, strict=True)) for row in draws.tolist()]
     return {
         "suppliers": entries,
