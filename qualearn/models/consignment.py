@@ -13,21 +13,14 @@ the buyer's run-down by the rejects, and mends learning across cycles as `vendor
 
 Each cycle minimises its own annual cost, in order. The method and its limits are those of
 `vendor-buyer`: a closed form without learning, and with it branch and bound over lots of at least
-one unit and up to a million shipments.
+one unit and up to a million shipments per batch.
 """
 
 import numpy as np
 
 from qualearn.maths import Values
-from qualearn.models.equal_shipments import (
-    Chain,
-    Result,
-    Run,
-    annual_cost,
-    cost_terms,
-    solve,
-    solve_arrays,
-)
+from qualearn.models.equal_shipments import Chain, Result, Run, solve, solve_arrays
+from qualearn.models.equal_shipments.costs import annual_cost, cost_terms
 from qualearn.schema import NonNegative, Positive
 
 __all__ = ["Inputs", "Result", "annual_cost", "cost_terms", "solve", "solve_arrays"]
@@ -52,7 +45,8 @@ class Inputs(Chain):
         at_vendor = self.waiting_stock(run, 1 / self.production_rate)
         if self.formulation == "published":
             made = self.throughput * (run.production_time - run.mean_completion_time)
-            at_buyer = (run.batch * (1 - load / accepted) + run.lot * load) / 2
+            bracket = accepted * (run.batch + run.lot * load) - run.batch * load  # of 7.9
+            at_buyer = self.throughput / self.demand * bracket / 2
             return np.where(self.learning_exponent > 0, made, at_vendor)[()], at_buyer
         all_at_once = run.batch * self.mean_square_yield / (2 * accepted)
         return at_vendor, all_at_once - (run.batch - run.lot) * load / 2

@@ -264,6 +264,7 @@ def test_the_array_path_agrees_with_solve_and_leaves_the_rest(model, formulation
         ("screening_rate", 4000, "must be at least demand"),
         ("order_cost", 0, "greater than 0"),
         ("learning_exponent", 80, "exponent 0.322"),
+        ("learning_exponent", 1 - 1e-10, "at most 0.999999999"),
         ("shipments", 0, "greater than or equal to 1"),
         ("shipments", 10**7, "1000000"),
         ("cycles", 10**6, "10000"),
@@ -358,7 +359,7 @@ def test_fixing_the_shipments_never_helps_the_first_cycle(drawn, n):
     assert fixed.cycles[0].annual_cost >= free.cycles[0].annual_cost * (1 - 1e-11)
 
 
-@given(cases((-200, 200), (-100, 100), st.sampled_from([0.0, 1e-300, 1e-9, 0.5, 1 - 1e-12])))
+@given(cases((-200, 200), (-100, 100), st.sampled_from([0.0, 1e-300, 1e-9, 0.5, 0.999999999])))
 def test_extremes_give_a_finite_answer_or_a_clear_refusal(drawn):
     try:
         result = qualearn.solve(*drawn)

@@ -21,6 +21,7 @@ from qualearn.schema import (
 )
 
 MAX_SHIPMENTS = 1_000_000
+_MAX_EXPONENT = 0.999999999  # the first unit's time, 1 / ((1-b) P), would swamp all the rest
 
 
 class Run(NamedTuple):
@@ -76,6 +77,13 @@ class Chain(Case):
             raise refusal("production_rate", self.production_rate, f"must exceed {need}")
         if self.screening_rate is not None and self.screening_rate < self.peak_throughput:
             raise refusal("screening_rate", self.screening_rate, f"must be at least {need}")
+        return self
+
+    @model_validator(mode="after")
+    def _curve_can_be_computed(self) -> Self:
+        if self.learning_exponent > _MAX_EXPONENT:
+            allowed = f"must be at most {_MAX_EXPONENT} for floating-point arithmetic"
+            raise refusal("learning_exponent", self.learning_exponent, allowed)
         return self
 
     @property
