@@ -1,0 +1,178 @@
+"""Chapters 6 and 7: stock diagrams drawn from a plan's path, and the plots that both repeat."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from qualearn.maths.stock import VendorPath, vendor_path
+from qualearn.models import consignment
+from qualearn.models.equal_shipments import Chain
+from qualearn.notebook.diagrams import span
+from qualearn.notebook.plots import BLUE, GREEN, GREY, ORANGE, VERMILION
+
+COST = "Annual cost (money a year)"
+
+_SIZE = (6.4, 2.9)
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """The first batch of a plan, with the mean rejected share in every lot."""
+
+    inputs: Chain
+    lot: float
+    shipments: int
+
+    @property
+    def lasts(self) -> float:
+        """T, the time that a lot's accepted units meet demand."""
+        return self.lot / self.inputs.throughput
+
+    @property
+    def interval(self) -> float:
+        """The time between shipments."""
+        is_consigned = isinstance(self.inputs, consignment.Inputs)
+        return self.lot / self.inputs.production_rate if is_consigned else self.lasts
+
+    @cached_property
+    def vendor(self) -> VendorPath:
+        """Production and shipments through time."""
+        curve = self.inputs.production_rate, self.inputs.learning_exponent
+        return vendor_path(
+            self.lot, self.shipments, self.interval, rate=curve[0], exponent=curve[1]
+        )
+
+    @property
+    def screened(self) -> np.ndarray:
+        """When each lot's rejects are removed."""
+        return self.vendor.departures + self.lot / (self.inputs.screening_rate or np.inf)
+
+    @cached_property
+    def buyer(self) -> tuple[np.ndarray, np.ndarray]:
+        """The corners of the buyer's stock, as times and levels."""
+        arrivals = self.vendor.departures
+        events = np.concatenate(
+            [arrivals, self.screened, [arrivals[0] + self.shipments * self.lasts]]
+        )
+        jumps = np.repeat([1, -self.inputs.rejected_share, 0], [self.shipments, self.shipments, 1])
+        order = np.argsort(events, kind="stable")
+        received = self.lot * np.repeat(np.append(0, jumps[order].cumsum()), 2)[1:-1]
+        time = np.repeat(events[order], 2)
+        return time, received - self.inputs.demand * (time - arrivals[0])
+
+
+def vendor_stock(sketch: Sketch) -> Figure:
+    """Figures 6.1, 6.4 and 7.6: what has been made and not yet shipped."""
+    figure, axes = plt.subplots(figsize=_SIZE)
+    _draw_vendor(axes, sketch)
+    path, below = sketch.vendor, -0.12 * sketch.vendor.stock.max()
+    last = path.departures[-1]
+    span(axes, (0, below), (path.production_time, below), "production, $T_p$")
+    if last - path.production_time > 0.15 * last:
+        span(axes, (path.production_time, below), (last, below), "depletion, $T_d$")
+    axes.set_ylim(bottom=2 * below)
+    axes.set_xlabel("Time (years)")
+    return figure
+
+
+def cumulative_flows(sketch: Sketch, *, corners: bool = False) -> Figure:
+    """Figures 6.2 and 6.5: the vendor's stock as the gap between production and shipments."""
+    figure, axes = plt.subplots(figsize=_SIZE)
+    path, batch = sketch.vendor, sketch.shipments * sketch.lot
+    axes.plot(path.time, path.produced, label="made")
+    axes.plot(path.time, path.shipped, label="shipped")
+    axes.fill_between(path.time, path.shipped, path.produced, alpha=0.15, label="vendor's stock")
+    if corners:
+        times = [0, path.departures[0], path.production_time, path.departures[-1]]
+        axes.vlines(times, 0, batch, colors=GREY, linestyles=":", linewidth=1)
+        for time, top, bottom in zip(times, "ABCD", "EFGH", strict=True):
+            axes.text(time, 1.03 * batch, top, ha="center")
+            axes.text(time, -0.03 * batch, bottom, ha="center", va="top")
+        axes.set_ylim(-0.14 * batch, 1.14 * batch)
+    _count_in_lots(axes, sketch.lot, batch)
+    axes.set(xlabel="Time (years)", ylabel="Total so far (units)")
+    figure.legend(loc="outside upper center", ncols=3)
+    return figure
+
+
+def buyer_stock(sketch: Sketch) -> Figure:
+    """Figure 6.3: each lot drains at the demand rate, and drops when its rejects are removed."""
+    figure, axes = plt.subplots(figsize=_SIZE)
+    time, stock = sketch.buyer
+    axes.plot(time, stock)
+    axes.fill_between(time, stock, alpha=0.15)
+    below, above = -0.1 * sketch.lot, 1.1 * sketch.lot
+    span(axes, (time[0], below), (time[-1], below), "one batch, $nT$")
+    span(axes, (time[0], above), (time[0] + sketch.lasts, above), "$T$")
+    axes.annotate(
+        "rejects out,\nafter $Q/x$",
+        (time[2], stock[2:4].mean()),
+        (time[0] + 0.4 * sketch.lasts, 0.75 * sketch.lot),
+        arrowprops={"arrowstyle": "->", "color": GREY},
+        fontsize=8,
+    )
+    _count_in_lots(axes, sketch.lot, sketch.lot)
+    axes.set(xlabel="Time (years)", ylabel="Buyer's stock (units)", ylim=(2 * below, above - below))
+    return figure
+
+
+def consigned_stock(sketch: Sketch) -> Figure:
+    """Figure 7.1: both stocks without learning, and the three areas of equations 7.1 to 7.3."""
+    figure, (top, axes) = plt.subplots(2, sharex=True, height_ratios=[1, 2], figsize=(6.4, 4.4))
+    _draw_vendor(top, sketch)
+    top.set_ylabel("Vendor's stock\n(units)")
+    time, stock = sketch.buyer
+    n, demand = sketch.shipments, sketch.inputs.demand
+    slots = time[0] + sketch.interval * np.arange(n + 1)
+    heights = demand * (sketch.lasts - sketch.interval) * np.arange(1, n + 1)
+    axes.fill_between(time, stock, color=BLUE, alpha=0.25, label="area 1 (7.1)")
+    steps = {"width": sketch.interval, "align": "edge", "edgecolor": "white", "hatch": "//"}
+    axes.bar(slots[:-1], heights, **steps, color=ORANGE, label="area 2 (7.2)")
+    axes.fill_between([slots[-1], time[-1]], [heights[-1], 0], color=GREEN, label="area 3")
+    printed_end = time[0] + n * sketch.lot / demand
+    axes.plot(time, stock, color=BLUE)
+    printed = {"color": VERMILION, "linestyle": "--", "label": "area 3 as printed (7.3)"}
+    axes.plot([slots[-1], printed_end], [heights[-1], 0], **printed)
+    _count_in_lots(axes, sketch.lot, stock.max())
+    axes.set(xlabel="Time (years)", ylabel="Buyer's stock (units)")
+    labelled = zip(*axes.get_legend_handles_labels(), strict=True)
+    axes.legend(handles=[handle for handle, _ in sorted(labelled, key=lambda pair: pair[1])])
+    return figure
+
+
+def cost_against_error(limits: np.ndarray, costs: pd.Series, kind: str) -> tuple[Figure, pd.Series]:
+    """Figures 6.6, 6.7, 7.7 and 7.8, with the data they plot."""
+    data = costs.set_axis(pd.Index(limits, name="upper_limit"))
+    figure, axes = plt.subplots(figsize=_SIZE)
+    axes.plot(data, marker="o")
+    axes.set(xlabel=f"Upper limit of the {kind} error (probability)", ylabel=COST)
+    return figure, data
+
+
+def cost_against_learning(swept: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
+    """Figures 6.8 and 7.9, with their data, from a sweep that reports the last cycle's cost."""
+    names = {"annual_cost": "mean of the cycles", "cycles.-1.annual_cost": "last cycle"}
+    data = swept.set_index("learning_exponent")[list(names)].rename(columns=names)
+    figure, axes = plt.subplots(figsize=_SIZE)
+    axes.plot(data, marker="o", label=data.columns)
+    axes.set(xlabel="Learning exponent, $b$", ylabel=COST)
+    axes.legend()
+    return figure, data
+
+
+def _draw_vendor(axes: Axes, sketch: Sketch) -> None:
+    path = sketch.vendor
+    axes.plot(path.time, path.stock)
+    axes.fill_between(path.time, path.stock, alpha=0.15)
+    _count_in_lots(axes, sketch.lot, path.stock.max())
+    axes.set_ylabel("Vendor's stock (units)")
+
+
+def _count_in_lots(axes: Axes, lot: float, highest: float) -> None:
+    counts = np.arange(int(highest / lot + 1e-9) + 1)
+    axes.set_yticks(lot * counts, [{0: "0", 1: "$Q$"}.get(k, f"${k}Q$") for k in counts.tolist()])
