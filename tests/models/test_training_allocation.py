@@ -218,9 +218,9 @@ def test_pairs_that_share_no_limit_are_planned_alone():
 
 
 def test_identical_pairs_do_not_stall_the_search():
-    case = random_problem(40, inspected_share=0.31)
+    case = with_pairs(random_problem(40, inspected_share=0.31), defect_rate=0.4)
     result = solve(case, suppliers=case["suppliers"][:1] * 40, time_limit=30)
-    assert result.status == "optimal"
+    assert result.status == "optimal" and plan_of(result).inspection_rate.sum() % 1 > 0
 
 
 def test_a_thousand_pairs_are_proven_and_repeatable():

@@ -11,6 +11,7 @@ paper uses a local solver; this one finds the global optimum. Where no shared li
 has a closed form. Otherwise branch and bound, with prices on the limits, proves the plan to be
 within `optimality_gap` of the best. If it stops first, after `time_limit` seconds or at its limit
 on memory, `status` says so and `gap` says what is proven. The first bound is always completed.
+Dozens of nearly, but not exactly, identical pairs are the slow case: ask for a wider gap there.
 """
 
 from typing import Any
