@@ -25,7 +25,7 @@ def build(out: Path) -> Path:
     with TemporaryDirectory(prefix=".building-", dir=out) as work:
         source, html = Path(work, "source"), Path(work, "html")
         pages.write(out, source)
-        options = ["-q", "-W", "--keep-going", "-j", "auto", "-d", Path(work, "doctrees")]
+        options = ["-q", "-W", "--keep-going", "-d", Path(work, "doctrees")]
         command = [sys.executable, "-m", "sphinx", *options, source, html]
         sphinx = subprocess.run(list(map(str, command)), capture_output=True, text=True)
         if sphinx.returncode:

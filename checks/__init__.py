@@ -1,0 +1,1 @@
+"""Checks too slow for `make test`: `make bench` and `make mutants`."""
