@@ -191,7 +191,7 @@ def reproduction() -> Iterator[Ratio]:
             s for cell in cells for s in cell.body if isinstance(s, ast.Import | ast.ImportFrom)
         ]
         notebook.cells = [nbformat.v4.new_code_cell("\n".join(map(ast.unparse, imports)))]
-        quiet = ["--IPKernelApp.log_level=ERROR"]
+        quiet = ["--IPKernelApp.log_level=CRITICAL"]
         papermill.execute_notebook(notebook, None, progress_bar=False, extra_arguments=quiet)
 
     logging.getLogger("papermill").setLevel(logging.CRITICAL)

@@ -119,9 +119,7 @@ def reproduce(
 
     if not run.failures:
         ledger.write(out / "figures" / "ledger.csv", entries_of(read_records(out).values()))
-    versions = {package: metadata.version(package) for package in _PACKAGES.split()}
-    summary = {"python": platform.python_version(), "packages": versions}
-    paths.write_json(out / "run.json", summary | {"problems": run.failures + run.drifts})
+    _write_summary(run, out)
     return run
 
 
@@ -154,7 +152,14 @@ def refresh(
     committed = paths.EXPECTED / "ledger.csv"
     ledger.write(committed, ledger.read(committed) + run.entries)
     run.drifts = []
+    _write_summary(run, out)
     return run
+
+
+def _write_summary(run: Run, out: Path) -> None:
+    versions = {package: metadata.version(package) for package in _PACKAGES.split()}
+    summary = {"python": platform.python_version(), "packages": versions}
+    paths.write_json(out / "run.json", summary | {"problems": run.failures + run.drifts})
 
 
 def _clear(out: Path, names: Iterable[str]) -> None:

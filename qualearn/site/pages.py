@@ -14,7 +14,8 @@ from qualearn.site import report
 from qualearn.sources import source_of_notebook
 
 _TEMPLATES = Path(__file__).parent / "templates"
-_FRONT_PAGE_FINDINGS = 8
+_FRONT_PAGE_FINDINGS = 7
+_MANUAL = ["commands", "ledger", "solve", "sweep", "fit", "files", "checks", "performance"]
 _BARS = {
     "match": (plots.BLUE, ""),
     "explained": (plots.SKY, "///"),
@@ -58,6 +59,7 @@ def write(out: Path, folder: Path) -> None:
     ranked = sorted((f for r in reports for f in r.findings), key=report.seriousness)
     serious = [finding for finding in ranked if finding["impact"] == "conclusion"]
     run = paths.read_json(out / "run.json")
+    docs = {path.stem for path in (folder / "docs").glob("*.md")}
     page(
         "index",
         reports=reports,
@@ -69,7 +71,7 @@ def write(out: Path, folder: Path) -> None:
         overridden=[name for name in records if records[name]["overridden"]],
         problems=run["problems"],
         guides=[n for n in names if source_of_notebook(n) is None and n != "start_here"],
-        manual=sorted(p.stem for p in (folder / "docs").glob("*.md") if p.stem != "lecturers"),
+        manual=[*_MANUAL, *sorted(docs - {*_MANUAL, "lecturers"})],
     )
     page("exhibits", reports=reports)
     page("run", run=run, records=records)

@@ -97,6 +97,7 @@ def _of_source(source: Source, records: list[dict[str, Any]]) -> SourceReport:
         record = next((record for record in records if name in record["views"]), {})
         about = source.exhibits.get(name, {"kind": "text", "subject": "Results stated in the text"})
         own = [entry for entry in entries if entry.item == name]
+        views = record.get("views", {}).get(name, {})
         cited = {entry.finding for entry in own}
         items.append(
             Item(
@@ -105,7 +106,7 @@ def _of_source(source: Source, records: list[dict[str, Any]]) -> SourceReport:
                 about["kind"],
                 about["subject"],
                 notebook=record.get("notebook", ""),
-                views=list(record.get("views", {}).get(name, {}).values()),
+                views=[views[part] for part in sorted(views, key=bool)],  # the unnamed part first
                 files=record.get("exhibits", {}).get(name, []),
                 entries=own,
                 findings=[f for f in found if f["id"] in cited or mentions(f["where"], name)],
