@@ -60,14 +60,14 @@ MUTANTS = [
     Mutant(
         "inspection-learning",
         "screening time",
-        "inspection_learning/cycle.py",
+        "inspection_learning/costs.py",
         "inputs.screening_cost_rate * screening_time",
         "khan2010_ch4_inspection_learning",
     ),
     Mutant(
         "supplier-vendor",
         "suppliers' stock",
-        "supplier_vendor/cost.py",
+        "supplier_vendor/costs.py",
         "at_supplier * supplied / 2",
         "khan2010_ch5_supplier_vendor",
     ),
@@ -88,14 +88,14 @@ MUTANTS = [
     Mutant(
         "stochastic-vendor-buyer",
         "shortages",
-        "stochastic_vendor_buyer/cost.py",
+        "stochastic_vendor_buyer/costs.py",
         "inputs.shortage_cost / units_sharing_shortages",
         "mukherjee2019_stochastic_demand",
     ),
     Mutant(
         "induced-learning",
         "cross terms of the loss",
-        "induced_learning/loss.py",
+        "induced_learning/costs.py",
         "cross.loss_coefficient * cross.correlation / 2",
         "serel2003_induced_learning",
     ),

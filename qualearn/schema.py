@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from pydantic_core import ErrorDetails
 
 MAX_CYCLES = 10_000
+MAX_SHIPMENTS = 1_000_000
 MAX_SUPPLIERS = 100_000
 
 
@@ -26,9 +27,14 @@ Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 BelowOne = Annotated[Number, Field(ge=0, lt=1)]
+StrictShare = Annotated[Number, Field(gt=0, lt=1)]
 Integer = Annotated[int, BeforeValidator(_whole_number)]
+Count = Annotated[Integer, Field(ge=0)]
 Cycles = Annotated[Integer, Field(ge=1, le=MAX_CYCLES)]
+Name = Annotated[str, Field(max_length=200)]
 Formulation = Literal["corrected", "published"]
+# How a search ended: with a proof, or at its limit on seconds, on steps and memory, or on digits.
+Status = Literal["optimal", "time_limit", "size_limit", "precision_limit"]
 
 
 class _Record(BaseModel):

@@ -58,8 +58,7 @@ def mean(fraction: Values) -> Values:
     >>> mean(Uniform(uniform=(0, 0.04)))
     0.02
     """
-    low, high = limits(fraction)
-    return (low + high) / 2
+    return sum(fraction.uniform) / 2 if isinstance(fraction, UniformShare) else fraction
 
 
 def variance(fraction: Values) -> Values:
@@ -86,11 +85,9 @@ def mean_inverse_yield(fraction: Values) -> Values:
 
 
 def rejected_share(defect_rate: Values, type1_error: Values, type2_error: Values) -> Values:
-    """Share of a lot that an inspector rejects: (1 - g) m1 + g (1 - m2).
-
-    With independent fractions, their means give the mean share.
-    """
-    return (1 - defect_rate) * type1_error + defect_rate * (1 - type2_error)
+    """Mean share of a lot that an inspector rejects, (1 - g) m1 + g (1 - m2), all independent."""
+    g = mean(defect_rate)
+    return (1 - g) * mean(type1_error) + g * (1 - mean(type2_error))
 
 
 @cache

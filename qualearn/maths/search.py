@@ -6,12 +6,13 @@ import numpy as np
 
 from qualearn.maths import Values
 
+_SCAN_POINTS = 160
 _ZOOM_POINTS = 17
 _STENCIL = 2e-3  # in log x: wide enough that rounding error hardly moves the differences
 
 
 def minimise(
-    cost: Callable[[np.ndarray], np.ndarray], low: float, high: float, *, points: int = 160
+    cost: Callable[[np.ndarray], np.ndarray], low: float, high: float
 ) -> tuple[float, float]:
     """The x in [low, high] with the least cost, and that cost, for 0 < low <= high.
 
@@ -22,12 +23,12 @@ def minimise(
     >>> round(x, 8), round(least, 8)
     (100.0, 500.0)
     """
-    grid = np.geomspace(low, high, points)
+    grid = np.geomspace(low, high, _SCAN_POINTS)
     values = np.pad(_nan_as_worst(cost(grid)), 1, constant_values=np.inf)
     dips = np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] <= values[2:]))
     if not dips.size:
         raise FloatingPointError("the cost is nowhere finite")
-    lefts, rights = grid[np.maximum(dips - 1, 0)], grid[np.minimum(dips + 1, points - 1)]
+    lefts, rights = grid[np.maximum(dips - 1, 0)], grid[np.minimum(dips + 1, _SCAN_POINTS - 1)]
     xs, least = minimise_unimodal(lambda x: cost(x.ravel()).reshape(x.shape), lefts, rights)
     best = np.argmin(least)
     return float(xs[best]), float(least[best])

@@ -6,6 +6,13 @@ Each is a module (or package) named after it that offers `Inputs`, `Result` and
 numbers have been replaced, unvalidated, by arrays that broadcast together; `outputs` maps every
 scalar key of `Result` to an array or a constant; `covered` is False wherever a condition across
 keys fails or the general method is needed. Those rows go through `solve`.
+
+A given plan is priced by a function named after the output (`annual_cost`, `annual_profit`,
+`total_cost`), by `cost_terms` for its parts, or by `evaluate` for a whole `Result`.
+
+In a package, `__init__.py` holds the description and `solve`, `records.py` the inputs and results,
+`costs.py` the cost of a plan and `search.py` the optimiser. `shared/` holds what a family of models
+has in common.
 """
 
 from collections.abc import Mapping

@@ -19,8 +19,8 @@ one unit and up to a million shipments per batch.
 import numpy as np
 
 from qualearn.maths import Values
-from qualearn.models.equal_shipments import Chain, Result, Run, solve, solve_arrays
-from qualearn.models.equal_shipments.costs import annual_cost, cost_terms
+from qualearn.models.shared.equal_shipments import Chain, Result, Run, solve, solve_arrays
+from qualearn.models.shared.equal_shipments.costs import annual_cost, cost_terms
 from qualearn.schema import NonNegative, Positive
 
 __all__ = ["Inputs", "Result", "annual_cost", "cost_terms", "solve", "solve_arrays"]

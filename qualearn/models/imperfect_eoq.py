@@ -14,7 +14,7 @@ short cycles too much weight. They agree when g is constant. Both have a closed-
 import numpy as np
 
 from qualearn.maths import Values, fractions
-from qualearn.models._imperfect_lots import ProfitCurve, SteadyBuyer, limits_in_order
+from qualearn.models.shared.imperfect_lots import ProfitCurve, SteadyBuyer
 from qualearn.schema import Formulation, Outcome, Positive
 
 
@@ -84,4 +84,4 @@ def solve(inputs: Inputs) -> Result:
 
 def solve_arrays(inputs: Inputs) -> tuple[dict[str, Values], Values]:
     """`solve` for inputs that hold arrays, and where those inputs are valid together."""
-    return _outputs(inputs), inputs.keeps_up() & limits_in_order(inputs.defect_rate)
+    return _outputs(inputs), inputs.keeps_up()

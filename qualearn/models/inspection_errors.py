@@ -17,7 +17,7 @@ import numpy as np
 from qualearn.maths import Values, fractions
 from qualearn.maths.fractions import ClosedFraction, Fraction
 from qualearn.models import imperfect_eoq
-from qualearn.models._imperfect_lots import ProfitCurve, SteadyBuyer, limits_in_order
+from qualearn.models.shared.imperfect_lots import ProfitCurve, SteadyBuyer
 from qualearn.schema import Formulation, NonNegative, Positive
 
 
@@ -113,5 +113,4 @@ def solve(inputs: Inputs) -> Result:
 
 def solve_arrays(inputs: Inputs) -> tuple[dict[str, Values], Values]:
     """`solve` for inputs that hold arrays, and where those inputs are valid together."""
-    ordered = limits_in_order(inputs.defect_rate, inputs.type1_error, inputs.type2_error)
-    return _outputs(inputs), inputs.keeps_up() & ordered
+    return _outputs(inputs), inputs.keeps_up()

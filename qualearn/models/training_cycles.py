@@ -23,11 +23,11 @@ from qualearn.errors import InputError, Problem, refusal
 from qualearn.maths import Values
 from qualearn.models import training_allocation as allocation
 from qualearn.models.training_allocation import Costs, Pairs, Plan
-from qualearn.models.training_allocation.records import Decision, QualityCosts, Status
+from qualearn.models.training_allocation.records import Decision, QualityCosts
 from qualearn.models.training_allocation.search import Solution
-from qualearn.schema import MAX_CYCLES, MAX_SUPPLIERS, Cycles, Integer, NonNegative, Share
+from qualearn.schema import MAX_CYCLES, MAX_SUPPLIERS, Count, Cycles, NonNegative, Share, Status
 
-_MOST_DECISIONS = 300_000
+_MAX_DECISIONS = 300_000
 
 
 class Supplier(allocation.Supplier):
@@ -56,7 +56,7 @@ class Inputs(allocation.Inputs):
     """The number of cycles in a random pattern."""
     replenishment_probability: Share | None = None
     """The chance that a cycle of a random pattern has a delivery."""
-    seed: Annotated[Integer, Field(ge=0)] | None = None
+    seed: Count | None = None
     """The seed of the random pattern."""
 
     @model_validator(mode="after")
@@ -67,7 +67,7 @@ class Inputs(allocation.Inputs):
                 raise InputError(Problem(key, "is required unless replenishments is given"))
             if value is not None and self.replenishments is not None:
                 raise refusal(key, value, "must be left out when replenishments is given")
-        count, most = len(self.pattern()), _MOST_DECISIONS // len(self.suppliers)
+        count, most = len(self.pattern()), _MAX_DECISIONS // len(self.suppliers)
         if count > most:
             allowed = f"must be at most {most} cycles with {len(self.suppliers)} suppliers"
             raise refusal("cycles" if self.cycles else "replenishments", count, allowed)

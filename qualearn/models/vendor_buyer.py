@@ -15,13 +15,13 @@ the spread of the rejected share add to the buyer's stock.
 Each cycle minimises its own annual cost, in order, as in the thesis; that is not a joint optimum
 over all cycles. Without learning the optimum is a closed form. With learning, branch and bound
 proves the best number of shipments, and a lot is at least one unit, where Wright's curve starts. If
-more than a million shipments might be better still, `status` is "limit" and `gap` says by how much.
-A case without learning that calls for more than a billion is refused.
+more than a million shipments might be better still, `status` is "size_limit" and `gap` says by how
+much. A case without learning that calls for more than a billion is refused.
 """
 
 from qualearn.maths import Values
-from qualearn.models.equal_shipments import Chain, Result, Run, solve, solve_arrays
-from qualearn.models.equal_shipments.costs import annual_cost, cost_terms
+from qualearn.models.shared.equal_shipments import Chain, Result, Run, solve, solve_arrays
+from qualearn.models.shared.equal_shipments.costs import annual_cost, cost_terms
 
 __all__ = ["Inputs", "Result", "annual_cost", "cost_terms", "solve", "solve_arrays"]
 

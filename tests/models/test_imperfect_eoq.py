@@ -12,6 +12,8 @@ from qualearn import InputError, models
 from qualearn.maths.fractions import Uniform
 from qualearn.models import imperfect_eoq
 
+from .strategies import FORMULATIONS, formulations, powers_of_ten
+
 CASE = dict(
     demand=900,
     order_cost=70,
@@ -30,7 +32,6 @@ ERRORS = dict(
     false_acceptance_cost=9,
 )
 BASES = {"imperfect-eoq": CASE, "inspection-errors": CASE | ERRORS}
-FORMULATIONS = ["corrected", "published"]
 both_models = pytest.mark.parametrize("model", BASES)
 
 
@@ -98,29 +99,35 @@ def test_bad_values_are_refused_by_name(model, change):
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 def test_arrays_agree_with_single_cases_and_mark_the_invalid(model, formulation):
     module, case = models.load(model), BASES[model] | {"formulation": formulation}
-    highs, costs = np.array([0.01, 0.2, 0.4, 0.9]), np.array([[5.0], [500.0]])
+    highs, costs = np.array([0.2, 0.4, 0.9]), np.array([[5.0], [500.0]])
     arrays = {"defect_rate": Uniform.model_construct(uniform=(0.05, highs)), "order_cost": costs}
     outputs, covered = module.solve_arrays(module.Inputs.parse(case).model_copy(update=arrays))
-    assert covered.tolist() == [False, True, True, False]
-    for row, column in [(0, 1), (1, 2)]:
+    assert covered.tolist() == [True, True, False]
+    for row, column in [(0, 0), (1, 1)]:
         point = {"defect_rate": {"uniform": [0.05, highs[column]]}, "order_cost": costs[row, 0]}
         found = {key: values[row, column] for key, values in outputs.items()}
         assert found == pytest.approx(qualearn.solve(model, case | point).to_dict(), rel=1e-13)
 
 
-def magnitudes(low, high):
-    return st.floats(low, high).map(lambda power: 10.0**power)
+@both_models
+def test_a_sweep_refuses_limits_that_are_out_of_order(model):
+    highs = np.linspace(0.02, 0.4, 20)
+    table = qualearn.sweep(model, BASES[model], {"defect_rate.uniform.1": highs})
+    assert table.error.str.contains("low <= high").tolist() == (highs < 0.05).tolist()
 
 
 @st.composite
 def cases(draw, model, size=3):
     share = st.lists(st.floats(0, 0.999), min_size=2, max_size=2).map(sorted)
-    case = {key: draw(magnitudes(-size, size)) for key in BASES[model]}
+    case = {key: draw(powers_of_ten(-size, size)) for key in BASES[model]}
     case |= {key: {"uniform": draw(share)} for key in case if isinstance(BASES[model][key], dict)}
     limiting = [case[key]["uniform"][1] for key in ("defect_rate", "type1_error") if key in case]
     slowest = case["demand"] / np.prod(1 - np.array(limiting))
-    formulation = draw(st.sampled_from(FORMULATIONS))
-    return case | {"screening_rate": slowest * draw(magnitudes(0, 2)), "formulation": formulation}
+    formulation = draw(formulations)
+    return case | {
+        "screening_rate": slowest * draw(powers_of_ten(0, 2)),
+        "formulation": formulation,
+    }
 
 
 @both_models
@@ -138,7 +145,7 @@ def test_reported_plan_is_evaluated_afresh_and_unbeaten(model, data):
 
 
 @both_models
-@given(data=st.data(), rate=magnitudes(-6, 6))
+@given(data=st.data(), rate=powers_of_ten(-6, 6))
 def test_another_currency_changes_only_the_money(model, data, rate):
     case = data.draw(cases(model))
     money = {key: rate * value for key, value in case.items() if key.endswith(("_cost", "_price"))}

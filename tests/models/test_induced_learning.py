@@ -16,6 +16,8 @@ from qualearn.sources import example
 from qualearn.sources.serel2003.dynamic_programme import dynamic_programme, remaining_cost
 from qualearn.sources.serel2003.lemmas import violations
 
+from .strategies import powers_of_ten
+
 KEYS = ["loss_coefficient", "initial_variance", "decay_rate", "induced_leap"]
 
 
@@ -96,7 +98,7 @@ def test_branch_and_bound_improves_on_greedy_and_exchanges(monkeypatch):
     assert best.savings == pytest.approx(dynamic_programme(Inputs.parse(case)).savings)
     monkeypatch.setattr(search, "_MOST_STEPS", 0)
     cut = solve(case)
-    assert (cut.status, best.status) == ("limit", "optimal")
+    assert (cut.status, best.status) == ("size_limit", "optimal")
     assert cut.savings < best.savings <= cut.savings + cut.gap * cut.baseline_cost
 
 
@@ -178,10 +180,6 @@ def test_bad_counts_and_an_oversized_programme_are_refused():
             savings(Inputs.parse(CASE), counts)
     with pytest.raises(InputError, match="investments: got 100.*states"):
         dynamic_programme(Inputs.parse(random_case(0, 20, 100, 150, 1)))
-
-
-def powers_of_ten(low, high):
-    return st.floats(low, high).map(lambda power: 10**power)
 
 
 @st.composite

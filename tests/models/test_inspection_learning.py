@@ -8,7 +8,9 @@ from scipy.optimize import minimize_scalar
 
 import qualearn
 from qualearn import InputError
-from qualearn.models.inspection_learning import Cycle, Inputs, annual_profit, stock_path
+from qualearn.models.inspection_learning import CycleProfit, Inputs, annual_profit, stock_path
+
+from .strategies import FORMULATIONS, formulations, powers_of_ten
 
 BUYER = dict(
     demand=4000,
@@ -29,7 +31,7 @@ CASE = BUYER | dict(
     backorder_cost=19,
     forgetting_time=0.4,
 )
-SHORTAGES, FORMULATIONS = ["lost_sales", "backorders"], ["corrected", "published"]
+SHORTAGES = ["lost_sales", "backorders"]
 both_shortages = pytest.mark.parametrize("shortage", SHORTAGES)
 both_formulations = pytest.mark.parametrize("formulation", FORMULATIONS)
 
@@ -188,14 +190,14 @@ def test_refusals(changes, message):
 
 @st.composite
 def cases(draw, size):
-    powers = st.floats(-size, size)
-    case = {key: x * 10 ** draw(powers) for key, x in CASE.items() if isinstance(x, int | float)}
+    scale = powers_of_ten(-size, size)
+    case = {key: x * draw(scale) for key, x in CASE.items() if isinstance(x, int | float)}
     return case | dict(
         defect_rate={"uniform": sorted(draw(st.tuples(st.floats(0, 0.5), st.floats(0, 0.99))))},
         learning_exponent=draw(st.sampled_from([0, 1e-9, 1 - 1e-9]) | st.floats(0.1, 0.9)),
         initial_experience=draw(st.just(0) | st.floats(0, 1e6)),
         shortage=draw(st.sampled_from(SHORTAGES)),
-        formulation=draw(st.sampled_from(FORMULATIONS)),
+        formulation=draw(formulations),
         transfer=draw(st.sampled_from(["none", "partial", "total"])),
         cycles=2,
     )
@@ -213,7 +215,7 @@ def solved(case):
 def test_each_lot_is_feasible_evaluated_afresh_and_unbeaten(case):
     inputs = Inputs.parse(case)
     for found in solved(case).cycles:
-        cycle = Cycle(inputs, found.experience)
+        cycle = CycleProfit(inputs, found.experience)
         assert cycle.smallest_lot <= found.lot_size <= cycle.largest_useful_lot()
         assert annual_profit(inputs, found.lot_size, found.experience) == found.annual_profit
         rivals = np.geomspace(cycle.smallest_lot, 1e4 * cycle.largest_useful_lot(), 400)

@@ -16,14 +16,14 @@ from qualearn import InputError
 from qualearn.models import make_or_buy
 from qualearn.models.make_or_buy import programme, search
 
-FORMULATIONS = ["corrected", "published"]
+from .strategies import FORMULATIONS, formulations, seeds
+
 PRICES = [
     "quality_loss_coefficient",
     "component_scrap_cost",
     "assembly_scrap_cost",
     "lateness_rate",
 ]
-seeds, formulations = st.integers(0, 10**6), st.sampled_from(FORMULATIONS)
 
 
 def solve(case, **changes):

@@ -14,7 +14,8 @@ from qualearn.errors import InputError
 from qualearn.models.supplier_vendor import Inputs, annual_cost, cost_terms, search
 from qualearn.sources import example
 
-FORMULATIONS = ["published", "corrected"]
+from .strategies import FORMULATIONS, formulations, powers_of_ten, with_each_supplier
+
 MECHANISMS = ["equal_cycle", "integer_multiplier", "powers_of_two"]
 SUPPLIER_KEYS = [
     "setup_cost",
@@ -49,10 +50,6 @@ CASE = dict(
 
 def solve(case=CASE, **changes):
     return qualearn.solve("supplier-vendor", case | changes)
-
-
-def with_each(case, **changes):
-    return case | {"suppliers": [supplier | changes for supplier in case["suppliers"]]}
 
 
 def rejected(supplier):
@@ -180,7 +177,7 @@ def test_a_search_cut_short_says_so_and_bounds_its_loss(monkeypatch):
     monkeypatch.setattr(search, "_MOST_INTERVALS", 1)
     monkeypatch.setattr(search, "_FEWEST_INTERVALS", 1)
     cut = solve(case)
-    assert cut.status == "limit"
+    assert cut.status == "size_limit"
     assert cut.annual_cost * (1 - cut.gap) <= best.annual_cost <= cut.annual_cost
 
 
@@ -197,7 +194,7 @@ def test_free_perfect_parts_leave_the_economic_production_quantity(formulation):
 def test_defects_save_money_only_as_published():
     def extra_cost(formulation):
         case = CASE | dict(formulation=formulation, type2_error=0)
-        return solve(case).annual_cost - solve(with_each(case, defect_rate=0)).annual_cost
+        return solve(case).annual_cost - solve(with_each_supplier(case, defect_rate=0)).annual_cost
 
     assert extra_cost("published") < 0 < extra_cost("corrected")
 
@@ -210,12 +207,16 @@ def test_corrected_orders_leave_exactly_the_parts_that_the_lot_needs():
 
 
 def test_random_and_falling_defect_rates_count_at_their_means():
-    uniform = with_each(CASE, defect_rate={"uniform": [0.02, 0.08]})
+    uniform = with_each_supplier(CASE, defect_rate={"uniform": [0.02, 0.08]})
     assert solve(uniform, type1_error={"uniform": [0, 0.04]}) == solve(
-        with_each(CASE, defect_rate=0.05)
+        with_each_supplier(CASE, defect_rate=0.05)
     )
-    result = solve(with_each(CASE, defect_rate={"logistic": dict(a=3, g=20, b=0.9)}), cycles=3)
-    steady = [solve(with_each(CASE, defect_rate=3 / (20 + exp(0.9 * i)))) for i in (1, 2, 3)]
+    result = solve(
+        with_each_supplier(CASE, defect_rate={"logistic": dict(a=3, g=20, b=0.9)}), cycles=3
+    )
+    steady = [
+        solve(with_each_supplier(CASE, defect_rate=3 / (20 + exp(0.9 * i)))) for i in (1, 2, 3)
+    ]
     assert [c.annual_cost for c in result.cycles] == pytest.approx([r.annual_cost for r in steady])
     assert result.annual_cost == pytest.approx(np.mean([r.annual_cost for r in steady]))
     assert result.lot_size == pytest.approx(np.mean([r.lot_size for r in steady]))
@@ -231,9 +232,12 @@ def test_random_and_falling_defect_rates_count_at_their_means():
         (CASE | {"learning_exponent": 80}, "exponent 0.322"),
         (CASE | {"suppliers": []}, "suppliers: has 0 entries"),
         (CASE | {"suppliers": SUPPLIERS * 40, "cycles": 10_000}, "cycles: got 10000.*8333"),
-        (with_each(CASE, holding_cost=0), "suppliers.0.holding_cost: got 0"),
-        (with_each(CASE, defect_rate={"logistic": dict(a=9, g=1, b=1)}), "0.defect_rate: got 2.4"),
-        (with_each(CASE, defect_rate={"logistc": {}}), "did you mean logistic"),
+        (with_each_supplier(CASE, holding_cost=0), "suppliers.0.holding_cost: got 0"),
+        (
+            with_each_supplier(CASE, defect_rate={"logistic": dict(a=9, g=1, b=1)}),
+            "0.defect_rate: got 2.4",
+        ),
+        (with_each_supplier(CASE, defect_rate={"logistc": {}}), "did you mean logistic"),
     ],
 )
 def test_refusals_name_the_key(case, message):
@@ -245,10 +249,6 @@ def test_refusals_name_the_key(case, message):
 def test_an_impossible_plan_has_no_cost(lot, multipliers):
     with pytest.raises(InputError, match="lot_size|multipliers"):
         annual_cost(Inputs.parse(CASE), lot, multipliers)
-
-
-def powers_of_ten(low, high):
-    return st.floats(low, high).map(lambda power: 10**power)
 
 
 suppliers = st.fixed_dictionaries(
@@ -271,7 +271,7 @@ cases = st.fixed_dictionaries(
         learning_exponent=st.just(0) | st.floats(0.01, 0.6),
         cycles=st.integers(1, 3),
         mechanism=st.sampled_from(MECHANISMS),
-        formulation=st.sampled_from(FORMULATIONS),
+        formulation=formulations,
         suppliers=st.lists(suppliers, min_size=1, max_size=5),
     )
 ).map(lambda drawn: CASE | drawn)

@@ -8,8 +8,18 @@ from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
 
 import qualearn
-from qualearn.models.training_allocation import Inputs, Pairs, Plan, optimise, plan_cost, search
+from qualearn.models.training_allocation import (
+    Inputs,
+    Pairs,
+    Plan,
+    cost_terms,
+    optimise,
+    search,
+    total_cost,
+)
 from qualearn.sources.lolli2019.local_solver import random_problem, slsqp
+
+from .strategies import with_each_supplier
 
 LIMITS = ["supplier_hours_budget", "inspector_hours_budget", "max_inspected", "max_inspection_time"]
 
@@ -20,10 +30,6 @@ def solve(case, **changes):
 
 def plan_of(result):
     return Plan(*(np.array([getattr(s, key) for s in result.suppliers]) for key in Plan._fields))
-
-
-def with_pairs(case, **changes):
-    return case | {"suppliers": [supplier | changes for supplier in case["suppliers"]]}
 
 
 def assert_feasible(case, result):
@@ -67,7 +73,7 @@ def test_costs_and_next_state_follow_the_learning_curves():
 
     per_defect = s["inbound_failure_cost"] * rate + s["downstream_failure_cost"] * (1 - rate)
     inputs, plan = Inputs.parse(case), Plan([supplier], [inspector], [rate])
-    assert plan_cost(inputs, plan) == pytest.approx(
+    assert tuple(cost_terms(inputs, plan).values()) == pytest.approx(
         (
             s["supplier_training_cost"] * supplier + s["inspector_training_cost"] * inspector,
             quad(unit_cost, 0, s["quantity"] * rate)[0],
@@ -96,11 +102,13 @@ def test_slopes_match_finite_differences():
 
 
 def test_interior_hours_match_a_line_search():
-    case = with_pairs(random_problem(1, 2), max_supplier_hours=None, supplier_training_cost=55.0)
+    case = with_each_supplier(
+        random_problem(1, 2), max_supplier_hours=None, supplier_training_cost=55.0
+    )
     case = {"suppliers": case["suppliers"], "max_inspected": 0}
     inputs = Inputs.parse(case)
     most = inputs.pairs().max_supplier_hours[0]
-    best = minimize_scalar(lambda h: plan_cost(inputs, Plan([h], [0], [0])).total, bounds=(0, most))
+    best = minimize_scalar(lambda h: total_cost(inputs, Plan([h], [0], [0])), bounds=(0, most))
     assert 0.1 < best.x < most - 0.1
     assert solve(case).suppliers[0].supplier_hours == pytest.approx(best.x, abs=1e-4)
 
@@ -124,7 +132,7 @@ def test_plan_is_the_best_of_a_local_solver_started_at_every_corner(count, seed,
     inputs, result = Inputs.parse(case), solve(case)
     starts = [(0, 0, corner) for corner in product([0, 1], repeat=count) if sum(corner) <= 3]
     plans = [slsqp(inputs.pairs(), inputs.limits(), start) for start in starts]
-    costs = [plan_cost(inputs, plan).total for plan in plans]
+    costs = [total_cost(inputs, plan) for plan in plans]
     assert result.total_cost == pytest.approx(min(costs), rel=1e-6)
     assert plan_of(result).inspection_rate == pytest.approx(plans[np.argmin(costs)][2], abs=1e-3)
 
@@ -139,7 +147,7 @@ def test_decisions_do_not_depend_on_the_gap():
 def test_plan_is_feasible_costed_right_and_unbeaten(case):
     inputs, result = Inputs.parse(case), solve(case)
     assert_feasible(case, result)
-    costs = plan_cost(inputs, plan_of(result))
+    costs = tuple(cost_terms(inputs, plan_of(result)).values())
     reported = (result.prevention_cost, result.appraisal_cost, result.failure_cost)
     assert reported == pytest.approx(costs) and result.total_cost == pytest.approx(sum(reported))
     assert result.status == "optimal"
@@ -174,7 +182,7 @@ def test_relabelling_and_rescaling_money_change_nothing_else(case, factor):
     st.sampled_from([key for key in Pairs._fields if key.endswith(("training_cost", "effect"))]),
 )
 def test_valid_extremes_give_a_proven_plan(case, exponent, quantity, experience, zero):
-    case = with_pairs(
+    case = with_each_supplier(
         case,
         supplier_learning_exponent=exponent,
         inspector_learning_exponent=exponent,
@@ -190,7 +198,7 @@ def test_valid_extremes_give_a_proven_plan(case, exponent, quantity, experience,
 
 def test_without_learning_inspection_is_a_fractional_knapsack():
     flat = [key for key in Pairs._fields if key.endswith(("exponent", "effect"))]
-    case = with_pairs(random_problem(8), **dict.fromkeys(flat, 0))
+    case = with_each_supplier(random_problem(8), **dict.fromkeys(flat, 0))
     del case["max_inspection_time"]
     pairs = Inputs.parse(case).pairs()
     spared = pairs.downstream_failure_cost - pairs.inbound_failure_cost
@@ -207,7 +215,7 @@ def test_without_learning_inspection_is_a_fractional_knapsack():
     "free", [{}, {"supplier_training_cost": 0, "screening_cost": 0, "min_screening_cost": 0}]
 )
 def test_without_defects_nothing_is_done(free):
-    result = solve(with_pairs(random_problem(3), defect_rate=0, **free))
+    result = solve(with_each_supplier(random_problem(3), defect_rate=0, **free))
     assert result.total_cost == result.gap == 0 and not np.any(plan_of(result))
 
 
@@ -218,7 +226,7 @@ def test_pairs_that_share_no_limit_are_planned_alone():
 
 
 def test_identical_pairs_do_not_stall_the_search():
-    case = with_pairs(random_problem(40, inspected_share=0.31), defect_rate=0.4)
+    case = with_each_supplier(random_problem(40, inspected_share=0.31), defect_rate=0.4)
     result = solve(case, suppliers=case["suppliers"][:1] * 40, time_limit=30)
     assert result.status == "optimal" and plan_of(result).inspection_rate.sum() % 1 > 0
 
@@ -268,7 +276,7 @@ def test_a_sweep_on_arrays_agrees_with_solve():
         if changes["min_screening_cost"] == 99 or changes["supplier_learning_exponent"] > 0.95:
             assert row["error"]
         else:
-            result = solve(with_pairs(case, **changes), **limits)
+            result = solve(with_each_supplier(case, **changes), **limits)
             assert row["total_cost"] == pytest.approx(result.total_cost)
             assert row["suppliers.0.supplier_hours"] == pytest.approx(plan_of(result)[0][0])
 
@@ -287,13 +295,13 @@ def test_a_sweep_on_arrays_agrees_with_solve():
 )
 def test_bad_input_is_refused(pair, top, message):
     with pytest.raises(qualearn.InputError, match=message):
-        solve(with_pairs(random_problem(2), **pair), **top)
+        solve(with_each_supplier(random_problem(2), **pair), **top)
 
 
 @pytest.mark.parametrize(
     ("plan", "message"),
     [(([0, 0], [0], [0]), "supplier_hours: .*list of 1"), (([0], [0], [2]), "rate.0: got 2")],
 )
-def test_plan_cost_refuses_what_is_no_plan(plan, message):
+def test_cost_terms_refuses_what_is_no_plan(plan, message):
     with pytest.raises(qualearn.InputError, match=message):
-        plan_cost(Inputs.parse(random_problem(1)), Plan(*plan))
+        cost_terms(Inputs.parse(random_problem(1)), Plan(*plan))

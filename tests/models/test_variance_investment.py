@@ -12,7 +12,7 @@ import qualearn
 from qualearn import InputError
 from qualearn.models import variance_investment as model
 
-seeds = st.integers(0, 10**6)
+from .strategies import seeds
 
 
 def solve(case, **changes):

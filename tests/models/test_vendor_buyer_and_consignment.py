@@ -12,11 +12,13 @@ from scipy.optimize import minimize_scalar
 import qualearn
 from qualearn import InputError
 from qualearn.maths.fractions import Uniform
-from qualearn.models import equal_shipments, load
-from qualearn.models.equal_shipments import annual_cost, cost_terms
+from qualearn.models import load
+from qualearn.models.shared import equal_shipments
+from qualearn.models.shared.equal_shipments import annual_cost, cost_terms
+
+from .strategies import FORMULATIONS, formulations, powers_of_ten
 
 MODELS = ["vendor-buyer", "consignment"]
-FORMULATIONS = ["corrected", "published"]
 MONEY = ["setup_cost", "order_cost", "vendor_holding_cost", "buyer_holding_cost"]
 MONEY += ["screening_cost", "production_cost_rate", "financial_holding_cost"]
 PLAIN = dict(
@@ -173,7 +175,7 @@ def test_a_search_at_its_limit_reports_a_gap_that_holds():
     huge = dict(demand=1e13, production_rate=4e13, order_cost=1e-12, learning_exponent=0.1)
     inputs = case("vendor-buyer", PLAIN, **huge)
     result = equal_shipments.solve(inputs)
-    assert result.status == "limit"
+    assert result.status == "size_limit"
     assert result.shipments == pytest.approx(1e6, rel=1e-3)
     better = best_for(inputs, 2e7)
     assert result.annual_cost * (1 - result.gap) <= better < result.annual_cost
@@ -291,20 +293,18 @@ def test_an_impossible_plan_is_refused(plan, key):
         annual_cost(case("vendor-buyer", PLAIN), *plan)
 
 
-def powers(low, high):
-    return st.floats(low, high).map(lambda power: 10.0**power)
-
-
 @st.composite
 def cases(draw, size=(2, 5), money=(-1, 2), exponent=None):
     model = draw(st.sampled_from(MODELS))
     share = st.floats(0, 0.2) | st.floats(0, 0.2).map(lambda high: {"uniform": [high / 3, high]})
-    demand = draw(powers(*size))
-    inputs = {key: draw(powers(*money)) for key in MONEY[: 6 if model == "vendor-buyer" else 7]}
+    demand = draw(powers_of_ten(*size))
+    inputs = {
+        key: draw(powers_of_ten(*money)) for key in MONEY[: 6 if model == "vendor-buyer" else 7]
+    }
     return model, inputs | dict(
         demand=demand,
-        production_rate=demand * draw(powers(0.2, 2)),
-        screening_rate=draw(st.none() | powers(0.2, 2).map(lambda times: demand * times)),
+        production_rate=demand * draw(powers_of_ten(0.2, 2)),
+        screening_rate=draw(st.none() | powers_of_ten(0.2, 2).map(lambda times: demand * times)),
         defect_rate=draw(share),
         type1_error=draw(share),
         type2_error=draw(share),
@@ -312,7 +312,7 @@ def cases(draw, size=(2, 5), money=(-1, 2), exponent=None):
             st.just(0.0) | st.floats(0.01, 0.9) if exponent is None else exponent
         ),
         cycles=draw(st.integers(1, 3)),
-        formulation=draw(st.sampled_from(FORMULATIONS)),
+        formulation=draw(formulations),
     )
 
 
@@ -333,7 +333,7 @@ def test_the_plan_is_feasible_costs_what_it_says_and_beats_a_grid(drawn):
         earlier.append(cycle.batch_size)
 
 
-@given(cases(), powers(-6, 6))
+@given(cases(), powers_of_ten(-6, 6))
 def test_rescaling_money_changes_only_the_cost(drawn, factor):
     model, inputs = drawn
     rescaled = {key: value * factor if key in MONEY else value for key, value in inputs.items()}

@@ -14,9 +14,9 @@ def test_the_local_solver_stays_at_the_end_where_it_starts():
     inputs = allocation.Inputs.parse(qualearn.example("training-allocation"))
     trapped, free = (slsqp(inputs.pairs(), inputs.limits(), (0, 0, f)) for f in (0, 1))
     best = allocation.solve(inputs).total_cost
-    assert allocation.plan_cost(inputs, free).total == pytest.approx(best)
+    assert allocation.total_cost(inputs, free) == pytest.approx(best)
     assert trapped.inspection_rate == pytest.approx(0)
-    assert allocation.plan_cost(inputs, trapped).total > 1.2 * best
+    assert allocation.total_cost(inputs, trapped) > 1.2 * best
 
 
 def test_the_local_solver_keeps_the_shared_limits():

@@ -10,55 +10,18 @@ and period. The aim is the largest saving in quality cost. The paper's model nee
 An earlier investment lowers the loss at every instant, so a characteristic takes its investments in
 the first periods and only their numbers are left to choose. Branch and bound proves the best
 numbers, where the paper's dynamic programme would visit every state. Should it run out of steps,
-`status` is "limit" and `gap` says what might be left to save. An investment that can save nothing
-is not made. The myopic policy, which takes the largest immediate reward in each period, is given
-for comparison. The limits are 200 characteristics and 2,000 investments that can be used.
+`status` is "size_limit" and `gap` says what might be left to save. An investment that can save
+nothing is not made. The myopic policy, which takes the largest immediate reward in each period, is
+given for comparison. The limits are 200 characteristics and 2,000 investments that can be used.
 """
-
-from typing import Literal
 
 import numpy as np
 
-from qualearn.models.induced_learning.inputs import Inputs
-from qualearn.models.induced_learning.loss import Loss, savings, total_cost, variances
+from qualearn.models.induced_learning.costs import Loss, savings, total_cost, variances
+from qualearn.models.induced_learning.records import Allocation, Inputs, Result
 from qualearn.models.induced_learning.search import best_counts
-from qualearn.schema import Outcome
 
 __all__ = ["Inputs", "Result", "savings", "solve", "total_cost", "variances"]
-
-
-class Allocation(Outcome):
-    """What one characteristic gets."""
-
-    investments: int
-    """n_i*, its investments: one in each of the first periods."""
-    solo_savings: float
-    """G_i, the saving if it alone were invested in."""
-
-
-class Result(Outcome):
-    """The best plan, and the myopic one."""
-
-    savings: float
-    """G*, the largest saving in quality cost over the horizon."""
-    baseline_cost: float
-    """C0, the quality cost with autonomous learning alone."""
-    total_cost: float
-    """C0 - G*, the quality cost under the best plan."""
-    investments_used: int
-    """Investments made; fewer than N when the rest could save nothing."""
-    characteristics: list[Allocation]
-    """The plan for each characteristic, in the order of the inputs."""
-    path: list[list[int]]
-    """The investments made so far in each characteristic, after each period."""
-    myopic_savings: float
-    """The saving from taking the largest immediate reward in each period."""
-    myopic_path: list[list[int]]
-    """The path of that myopic policy."""
-    status: Literal["optimal", "limit"]
-    """Whether both plans are proven best of their kind, or a search stopped at its limit."""
-    gap: float
-    """The most that either saving might fall short, as a share of the baseline cost."""
 
 
 def solve(inputs: Inputs) -> Result:
@@ -87,7 +50,7 @@ def solve(inputs: Inputs) -> Result:
         path=_path(counts),
         myopic_savings=loss.savings(myopic),
         myopic_path=_path(myopic),
-        status="limit" if unproven else "optimal",
+        status="size_limit" if unproven else "optimal",
         gap=unproven / baseline,
     )
 

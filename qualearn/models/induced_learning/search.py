@@ -10,7 +10,7 @@ knapsack recursion gives the least such sum for every partial plan.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from qualearn.models.induced_learning.loss import Loss
+from qualearn.models.induced_learning.costs import Loss
 
 _TOLERANCE = 1e-12  # of the saving: rounding error
 _MOST_STEPS = 400_000

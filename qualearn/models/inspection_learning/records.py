@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from qualearn.errors import InputError, Problem
-from qualearn.models._imperfect_lots import Buyer
+from qualearn.models.shared.imperfect_lots import Buyer
 from qualearn.schema import BelowOne, Cycles, Formulation, NonNegative, Outcome, Positive
 
 
@@ -54,7 +54,7 @@ class Inputs(Buyer):
         return self
 
 
-class CycleResult(Outcome):
+class Cycle(Outcome):
     """One cycle."""
 
     cycle: int
@@ -88,5 +88,5 @@ class Result(Outcome):
     """Expected profit of all cycles over their expected length, per year."""
     next_experience: float
     """u, experience after the last cycle and its break, in units screened."""
-    cycles: list[CycleResult]
+    cycles: list[Cycle]
     """The cycles in order."""

@@ -1,4 +1,4 @@
-"""What make-or-buy takes and what it returns."""
+"""Inputs and results of `make-or-buy`."""
 
 from collections.abc import Iterator, Sized
 from typing import Annotated, Literal, Self
@@ -6,7 +6,17 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from qualearn.errors import InputError, Problem, refusal
-from qualearn.schema import Case, Formulation, Integer, NonNegative, Outcome, Positive
+from qualearn.schema import (
+    Case,
+    Count,
+    Formulation,
+    Integer,
+    Name,
+    NonNegative,
+    Outcome,
+    Positive,
+    Status,
+)
 
 _MAX_ENTRIES = 1_000
 _MAX_PAIRS = 20_000
@@ -20,7 +30,7 @@ _Units = Annotated[
 class Source(Case):
     """A machine or a supplier."""
 
-    name: str | None = Field(None, max_length=200)
+    name: Name | None = None
     """A label of your choice."""
     capacity: NonNegative
     """Most units: of all components together for a machine, of each one for a supplier."""
@@ -42,9 +52,9 @@ class Cell(Case):
 class Component(Case):
     """A part of which every product needs one."""
 
-    name: str | None = Field(None, max_length=200)
+    name: Name | None = None
     """A label of your choice."""
-    route: list[Annotated[Integer, Field(ge=0)]] = Field(max_length=_MAX_ENTRIES)
+    route: list[Count] = Field(max_length=_MAX_ENTRIES)
     """The cells that a unit made in-house visits, counted from 0; empty to buy only."""
 
 
@@ -186,7 +196,7 @@ class Result(Outcome):
     """V, variance of the assembly's gap."""
     feasible: bool
     """Whether V is within its limit, a third of the squared assembly tolerance."""
-    status: Literal["optimal", "time_limit", "precision_limit", "evaluated"]
+    status: Literal[Status, "evaluated"]
     """Whether the allocation is proven cheapest, the best found at a limit, or the one given."""
     lower_bound: float | None
     """No feasible allocation costs less; absent if the allocation was given."""

@@ -15,9 +15,13 @@ refines every dip that could be the lowest. Lots hold at least one unit and safe
 negative. Limits: 1,000 cycles, and a million shipments a run.
 """
 
-from qualearn.models.stochastic_vendor_buyer.cost import Plan, annual_cost, cost_terms
-from qualearn.models.stochastic_vendor_buyer.records import Inputs, Result
-from qualearn.models.stochastic_vendor_buyer.solver import best_defect_rate, best_plans, solve
+from statistics import fmean
+
+import numpy as np
+
+from qualearn.models.stochastic_vendor_buyer.costs import Plan, annual_cost, cost_terms
+from qualearn.models.stochastic_vendor_buyer.records import Cycle, Inputs, Result
+from qualearn.models.stochastic_vendor_buyer.search import best_cycles, best_defect_rate, best_plans
 
 __all__ = [
     "Inputs",
@@ -29,3 +33,15 @@ __all__ = [
     "cost_terms",
     "solve",
 ]
+
+_CYCLES_AT_ONCE = 10
+
+
+def solve(inputs: Inputs) -> Result:
+    """The cheapest plan for each cycle."""
+    cycles: list[Cycle] = []
+    for first in range(0, inputs.cycles, _CYCLES_AT_ONCE):
+        numbers = np.arange(first, min(first + _CYCLES_AT_ONCE, inputs.cycles)) + 1
+        cycles += best_cycles(inputs, numbers)
+    means = ("shipments", "lot_size", "defect_rate", "annual_cost")
+    return Result(cycles=cycles, **{key: fmean(getattr(c, key) for c in cycles) for key in means})

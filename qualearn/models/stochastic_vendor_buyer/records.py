@@ -1,4 +1,4 @@
-"""The model's inputs and results. Times are in years and rates are per year."""
+"""Inputs and results of `stochastic-vendor-buyer`. Times are in years and rates are per year."""
 
 from typing import Annotated, Self
 

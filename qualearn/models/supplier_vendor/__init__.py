@@ -16,53 +16,17 @@ learns only from the units that were really made.
 Each cycle minimises its own annual cost, in order, as in the thesis; that is not a joint optimum
 over all cycles. Wright's first units are slow, so lots too small to keep the mean finished stock
 above zero are left out. Branch and bound on the lot size proves the best multipliers for any number
-of suppliers. Should it run out of steps, `status` is "limit" and `gap` says what might be left to
-save. Cycles times suppliers may be at most a million.
+of suppliers. Should it run out of steps, `status` is "size_limit" and `gap` says what might be left
+to save. Cycles times suppliers may be at most a million.
 """
 
 from statistics import fmean
-from typing import Literal
 
-from qualearn.models.supplier_vendor.cost import CycleCost, annual_cost, cost_terms
-from qualearn.models.supplier_vendor.inputs import Inputs
+from qualearn.models.supplier_vendor.costs import CycleCost, annual_cost, cost_terms
+from qualearn.models.supplier_vendor.records import Cycle, Inputs, Result
 from qualearn.models.supplier_vendor.search import best_plan
-from qualearn.schema import Outcome
 
 __all__ = ["CycleCost", "Inputs", "Result", "annual_cost", "cost_terms", "solve"]
-
-
-class Cycle(Outcome):
-    """The best plan for one cycle."""
-
-    cycle: int
-    """i, counted from 1."""
-    lot_size: float
-    """Q, products assembled."""
-    multipliers: list[int]
-    """K_s, deliveries per supplier batch, in the order of the suppliers."""
-    annual_cost: float
-    """TC, the chain's cost a year at this cycle's pace."""
-    order_quantities: list[float]
-    """Parts per delivery, in the order of the suppliers."""
-    production_time: float
-    """Tp, years that assembly runs."""
-
-
-class Result(Outcome):
-    """The best lots and multipliers."""
-
-    lot_size: float
-    """Q, products per lot: the mean over the cycles."""
-    annual_cost: float
-    """TC, the chain's cost a year: the mean over the cycles."""
-    multipliers: list[int]
-    """K_s, deliveries per supplier batch in the last cycle, in the order of the suppliers."""
-    status: Literal["optimal", "limit"]
-    """Whether every cycle's plan is proven best, or the search stopped at its limit."""
-    gap: float
-    """The most that another plan could save in any cycle, as a share of its annual cost."""
-    cycles: list[Cycle]
-    """The plan for each cycle."""
 
 
 def solve(inputs: Inputs) -> Result:
@@ -90,7 +54,7 @@ def solve(inputs: Inputs) -> Result:
         lot_size=fmean(cycle.lot_size for cycle in cycles),
         annual_cost=fmean(cycle.annual_cost for cycle in cycles),
         multipliers=cycles[-1].multipliers,
-        status="limit" if gap else "optimal",
+        status="size_limit" if gap else "optimal",
         gap=gap,
         cycles=cycles,
     )

@@ -13,7 +13,7 @@ import numpy as np
 
 from qualearn.maths import Values
 from qualearn.maths.search import minimise_unimodal
-from qualearn.models.supplier_vendor.cost import CycleCost
+from qualearn.models.supplier_vendor.costs import CycleCost
 
 _TOLERANCE = 1e-13  # of the cost: rounding error
 _FIRST_PIECES, _PIECES = 64, 8

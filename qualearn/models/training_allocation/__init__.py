@@ -32,21 +32,16 @@ __all__ = [
     "Plan",
     "Result",
     "Supplier",
+    "cost_terms",
     "optimise",
-    "plan_cost",
     "solve",
     "solve_arrays",
+    "total_cost",
 ]
 
 
-def plan_cost(inputs: Inputs, plan: Plan) -> Costs:
-    """The costs (18)-(20) of a plan, summed over the pairs. The shared limits are not checked.
-
-    >>> from qualearn import example
-    >>> inputs = Inputs.parse(example("training-allocation"))
-    >>> round(plan_cost(inputs, Plan([0], [0], [0])).total, 2)
-    86.61
-    """
+def cost_terms(inputs: Inputs, plan: Plan) -> dict[str, float]:
+    """The costs (18)-(20) of a plan, summed over the pairs. The shared limits are not checked."""
     pairs, count = inputs.pairs(), len(inputs.suppliers)
     highest = (pairs.max_supplier_hours, pairs.max_inspector_hours, np.ones(count))
     plan = Plan._make(np.asarray(values, dtype=float) for values in plan)
@@ -55,7 +50,18 @@ def plan_cost(inputs: Inputs, plan: Plan) -> Costs:
             raise refusal(key, values.tolist(), f"must be a list of {count}, one for each pair")
         for index in np.flatnonzero(~((values >= 0) & (values <= most * (1 + 1e-9)))):
             raise refusal(f"{key}.{index}", values[index], f"must be from 0 to {most[index]:g}")
-    return Costs._make(float(part.sum()) for part in pairs.costs(plan))
+    return {name: float(part.sum()) for name, part in pairs.costs(plan)._asdict().items()}
+
+
+def total_cost(inputs: Inputs, plan: Plan) -> float:
+    """The sum of `cost_terms` (21).
+
+    >>> from qualearn import example
+    >>> inputs = Inputs.parse(example("training-allocation"))
+    >>> round(total_cost(inputs, Plan([0], [0], [0])), 2)
+    86.61
+    """
+    return sum(cost_terms(inputs, plan).values())
 
 
 def solve(inputs: Inputs) -> Result:

@@ -1,8 +1,8 @@
-"""The inputs and the result of `training-allocation`."""
+"""Inputs and results of `training-allocation`."""
 
 from collections.abc import Sequence
 from operator import attrgetter
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,21 +14,23 @@ from qualearn.schema import (
     MAX_SUPPLIERS,
     BelowOne,
     Case,
+    Name,
     NonNegative,
     Number,
     Outcome,
     Positive,
     Share,
+    Status,
+    StrictShare,
 )
 
-Status = Literal["optimal", "time_limit", "size_limit", "precision_limit"]
 _Experience = Annotated[Number, Field(ge=1)]
 
 
 class Supplier(Case):
     """One supplier, its item and the inspector of that item."""
 
-    name: Annotated[str, Field(max_length=200)] | None = None
+    name: Name | None = None
     """A label for the supplier."""
     quantity: Positive
     """q, items per delivery."""
@@ -86,7 +88,7 @@ class Inputs(Case):
     """T, hours of inspection per cycle; no limit if left out."""
     inspector_hourly_cost: Positive | None = None
     """c_h, cost per hour of inspection; required with max_inspection_time."""
-    max_learning_exponent: Annotated[Number, Field(gt=0, lt=1)] = 0.95
+    max_learning_exponent: StrictShare = 0.95
     """The cap on a learning exponent, training included."""
     optimality_gap: Positive = 1e-6
     """Share of the cost within which the plan is proven best; under 1e-9 counts as 1e-9."""

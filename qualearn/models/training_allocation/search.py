@@ -13,7 +13,7 @@ from qualearn.maths import Values
 from qualearn.models.training_allocation.bound import Bounds, Priced, bound
 from qualearn.models.training_allocation.costs import Limits, Pairs, Plan
 from qualearn.models.training_allocation.polish import polish, within_time
-from qualearn.models.training_allocation.records import Status
+from qualearn.schema import Status
 
 _LEAST_GAP = 1e-9
 _PAIRS_PER_ROUND = 2_000  # per problem: enough to outweigh NumPy's cost per call

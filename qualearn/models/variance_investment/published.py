@@ -1,20 +1,24 @@
 """The paper's recursion: each cycle's spending sets the next cycle's cost of learning."""
 
+from dataclasses import dataclass
 from math import log
-from typing import NamedTuple
 
 import numpy as np
 
+from qualearn.maths import Values
 from qualearn.models.variance_investment.streams import Course, Streams
 
 
-class Arithmetic(NamedTuple):
-    """Where the published numbers depart from the printed equations. The defaults give them."""
+@dataclass(frozen=True)
+class Arithmetic:
+    """Where the published numbers depart from the printed equations."""
 
-    divides_in_eq_8: bool = False
-    raises_rate_to_eq_16: bool = False
     in_house_multiple: float = 2.0
     e_in_eq_4: float = 2.718
+
+    def rate(self, worth: Values, step: float, shift: Values, least: Values) -> Values:
+        """Eq. 8 without the brackets of its denominator. The least rate (eq. 16) is not imposed."""
+        return worth + step + shift
 
 
 PUBLISHED = Arithmetic()
@@ -35,9 +39,8 @@ def follow(streams: Streams, proportions: np.ndarray, arithmetic: Arithmetic = P
         coefficient = upkeep / np.expm1(least_rates[..., [i]])  # eq. 9
         with np.errstate(invalid="ignore"):
             worth = np.log(multiple * streams.losses(variances[-1]) * step / coefficient)
-        first_term = worth / (1 + step) if arithmetic.divides_in_eq_8 else worth + step
-        floor = least_rates[..., [i]] if arithmetic.raises_rate_to_eq_16 else -np.inf
-        rates.append(np.maximum(floor, first_term + 0.5 * variances[-1] * (step - 1)))  # eq. 8
+        shift = 0.5 * variances[-1] * (step - 1)
+        rates.append(arithmetic.rate(worth, step, shift, least_rates[..., [i]]))
         investments.append(upkeep * np.expm1(rates[-1]))  # eq. 12
         variances.append(variances[-1] * np.exp(-rates[-1] * net[i]))
     applied, spent, path = (np.concatenate(a, -1) for a in (rates, investments[1:], variances))

@@ -1,7 +1,7 @@
-"""What variance-investment takes and what it returns."""
+"""Inputs and results of `variance-investment`."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -11,16 +11,16 @@ from qualearn.schema import (
     Case,
     Formulation,
     Integer,
+    Name,
     NonNegative,
     Number,
     Outcome,
     Positive,
+    StrictShare,
 )
 
 SIDES = ("in_house", "supplier")
 _MAX_PAIRS = 200_000
-
-_Proportion = Annotated[Number, Field(gt=0, lt=1)]
 
 
 class Stream(Case):
@@ -34,16 +34,16 @@ class Stream(Case):
     """LC Max, the most money for all cycles together."""
     previous_investment: Positive
     """C_0, money spent on learning last year."""
-    previous_proportion: _Proportion | None = None
+    previous_proportion: StrictShare | None = None
     """p_0, the share of variance that remained last year; "corrected" needs it."""
-    proportions: list[_Proportion] | None = Field(None, max_length=MAX_CYCLES)
+    proportions: list[StrictShare] | None = Field(None, max_length=MAX_CYCLES)
     """p for each cycle (smaller is faster), to evaluate in place of the optimum."""
 
 
 class Component(Case):
     """A part that is made, bought or both."""
 
-    name: str | None = Field(None, max_length=200)
+    name: Name | None = None
     """A label of your choice."""
     in_house: Stream | None = None
     """The units made, if any."""

@@ -1,1 +1,4 @@
-"""Khan (2010): readings that replay its printed numbers, and its own methods."""
+"""Khan (2010): readings that replay its printed numbers, its own methods and its diagrams.
+
+A module's name starts with the chapter, or the first and last chapter, that it serves.
+"""

@@ -1,19 +1,36 @@
 """The decisions that the paper feeds into later tables, and its equations exactly as printed."""
 
+from dataclasses import dataclass
 from math import e
 from typing import Any
 
+import numpy as np
+
 import qualearn
+from qualearn.maths import Values
 from qualearn.models import make_or_buy, variance_investment
 from qualearn.models.variance_investment.published import Arithmetic
 from qualearn.sources import all_sources
 
 COMPONENTS = ["revolution_axis", "end_shield_nut", "sleeve"]
 
-# Eq. 8 minimises a convex cost, so where it falls short of eq. 16 the best rate is that limit.
-AS_PRINTED = Arithmetic(
-    divides_in_eq_8=True, raises_rate_to_eq_16=True, in_house_multiple=1, e_in_eq_4=e
-)
+
+@dataclass(frozen=True)
+class _AsPrinted(Arithmetic):
+    """The printed equations. Change a field to move one step towards the published numbers."""
+
+    in_house_multiple: float = 1.0
+    e_in_eq_4: float = e
+    divides_in_eq_8: bool = True
+    # Eq. 8 minimises a convex cost, so where it falls short of eq. 16 the best rate is that limit.
+    raises_rate_to_eq_16: bool = True
+
+    def rate(self, worth: Values, step: float, shift: Values, least: Values) -> Values:
+        rate = (worth / (1 + step) if self.divides_in_eq_8 else worth + step) + shift
+        return np.maximum(least, rate) if self.raises_rate_to_eq_16 else rate
+
+
+AS_PRINTED = _AsPrinted()
 
 
 def table_6() -> list[dict[str, Any]]:

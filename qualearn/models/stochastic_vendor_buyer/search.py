@@ -1,29 +1,16 @@
 """The global optimum: y and k1 by Newton's method, inside scans over Q and n."""
 
-from statistics import fmean
-
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from qualearn.errors import refusal
 from qualearn.maths import Values
 from qualearn.maths.search import minimise_unimodal
-from qualearn.models.stochastic_vendor_buyer.cost import Plan, Run, annual_cost, density
-from qualearn.models.stochastic_vendor_buyer.records import Cycle, Inputs, Result
+from qualearn.models.stochastic_vendor_buyer.costs import Plan, Run, annual_cost, density
+from qualearn.models.stochastic_vendor_buyer.records import Cycle, Inputs
+from qualearn.schema import MAX_SHIPMENTS
 
-_MAX_SHIPMENTS = 1_000_000
-_CYCLES_AT_ONCE = 10
 _MOST_STEPS = 100
-
-
-def solve(inputs: Inputs) -> Result:
-    """The cheapest plan for each cycle."""
-    cycles: list[Cycle] = []
-    for first in range(0, inputs.cycles, _CYCLES_AT_ONCE):
-        numbers = np.arange(first, min(first + _CYCLES_AT_ONCE, inputs.cycles)) + 1
-        cycles += _cycles(inputs, numbers)
-    means = ("shipments", "lot_size", "defect_rate", "annual_cost")
-    return Result(cycles=cycles, **{key: fmean(getattr(c, key) for c in cycles) for key in means})
 
 
 def best_plans(inputs: Inputs, shipments: Values, cycle: int = 1) -> Plan:
@@ -38,10 +25,11 @@ def best_defect_rate(inputs: Inputs, plan: Plan, cycle: Values = 1) -> Values:
     return _defect_rate(Run(inputs, plan.shipments, plan.lot_size, cycle), plan.safety_factor)
 
 
-def _cycles(inputs: Inputs, cycles: np.ndarray) -> list[Cycle]:
+def best_cycles(inputs: Inputs, cycles: np.ndarray) -> list[Cycle]:
+    """The cheapest plan for each of these cycles, which are in rising order."""
     shipments, lots = _best_runs(inputs, cycles)
-    if shipments.max() > _MAX_SHIPMENTS:
-        allowed = f"must be large enough that a run needs at most {_MAX_SHIPMENTS:,} shipments"
+    if shipments.max() > MAX_SHIPMENTS:
+        allowed = f"must be large enough that a run needs at most {MAX_SHIPMENTS:,} shipments"
         raise refusal("shipment_cost", inputs.shipment_cost, f"{allowed}; check the other units")
     run = Run(inputs, shipments, lots, cycles)
     y, k = _quality_and_safety(run)
@@ -74,7 +62,7 @@ def _best_runs(inputs: Inputs, cycles: np.ndarray) -> tuple[np.ndarray, np.ndarr
         at = deepest[np.isfinite(np.take_along_axis(dips, deepest, axis=1))]
         below, above = shipments[np.clip([at - 1, at + 1], 0, shipments.size - 1)]
         new = np.setdiff1d(np.linspace(below, above, 12).round(), shipments)
-        new = new[new <= 2 * _MAX_SHIPMENTS]
+        new = new[new <= 2 * MAX_SHIPMENTS]
     best = costs.argmin(axis=1)
     return shipments[best], lots[np.arange(cycles.size), best]
 

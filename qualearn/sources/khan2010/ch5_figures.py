@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from qualearn.maths import curves, fractions
 from qualearn.maths.stock import staircase
 from qualearn.models.supplier_vendor import CycleCost, Inputs
-from qualearn.notebook import diagrams, plots
+from qualearn.notebook import plots
+from qualearn.sources.stock_diagrams import draw_stock, mark_periods, name_point
 
 _DAYS = 365
 
@@ -18,7 +19,7 @@ Path = tuple[np.ndarray, np.ndarray]
 def parts_path(inputs: Inputs, lot: float, supplier: int) -> Path:
     """Times in years, and the vendor's stock of one part, in a cycle without learning."""
     entry, errors = inputs.suppliers[supplier], (inputs.type1_error, inputs.type2_error)
-    rejected = fractions.rejected_share(entry.mean_defect_rate(1), *map(fractions.mean, errors))
+    rejected = fractions.rejected_share(entry.mean_defect_rate(1), *errors)
     needed, order = lot * entry.parts_per_product, lot * CycleCost(inputs).ordered[supplier]
     screened, run = order / inputs.screening_rate, lot / inputs.production_rate
     if inputs.formulation == "published":
@@ -43,11 +44,9 @@ def finished_path(inputs: Inputs, lot: float, experience: float = 0) -> Path:
 
 def _mark_phases(axes: Axes, time: np.ndarray, height: float, index: str = "") -> None:
     run, cycle = _DAYS * time[-2:]
-    diagrams.span(axes, (0, -0.07 * height), (run, -0.07 * height), f"$T_{{p{index}}}$")
-    diagrams.span(axes, (run, -0.07 * height), (cycle, -0.07 * height), f"$T_{{d{index}}}$")
-    diagrams.span(axes, (0, -0.16 * height), (cycle, -0.16 * height), f"$T_{{{index}}}$")
-    axes.set(xlabel="time (days)", ylim=(-0.22 * height, 1.08 * height))
-    axes.set_yticks([tick for tick in axes.get_yticks() if 0 <= tick <= 1.08 * height])
+    phases = {f"$T_{{p{index}}}$": (0, run), f"$T_{{d{index}}}$": (run, cycle)}
+    mark_periods(axes, height, phases, {f"$T_{{{index}}}$": (0, cycle)})
+    axes.set_xlabel("Time (days)")
 
 
 def vendor_stocks(inputs: Inputs, lot: float) -> Figure:
@@ -61,13 +60,12 @@ def vendor_stocks(inputs: Inputs, lot: float) -> Figure:
             dashes = (0, (1 + 2 * index, 1.3))
             axes.plot(_DAYS * when, parts, ls=dashes, label=f"parts from supplier {index + 1}")
         axes.plot(_DAYS * time, products, "-", color=plots.BLACK, label="finished products")
-        axes.set_title(formulation)
+        axes.set_title(formulation.capitalize())
         _mark_phases(axes, time, height)
     when, parts = parts_path(inputs.replace(formulation="published"), lot, 0)
     for point, text in {2: "$Z_1$", 3: "$Z_2$", 4: "leftover"}.items():
-        position = (_DAYS * when[point], parts[point])
-        panels[0].annotate(text, position, (4, 2), textcoords="offset points")
-    panels[0].set_ylabel("stock at the vendor (units)")
+        name_point(panels[0], _DAYS * when[point], parts[point], text)
+    panels[0].set_ylabel("Stock at the vendor (units)")
     panels[1].legend(loc="upper right")
     return figure
 
@@ -81,11 +79,9 @@ def supplier_path(multiplier: int) -> Path:
 def supplier_stock(multiplier: int) -> Figure:
     """Figure 5.2: the supplier's staircase."""
     figure, axes = plt.subplots(figsize=(6.4, 2.9))
-    time, stock = supplier_path(multiplier)
-    axes.plot(time, stock, label="stock")
-    axes.fill_between(time, stock, alpha=0.12)
+    draw_stock(axes, *supplier_path(multiplier), label="stock")
     axes.axhline((multiplier - 1) / 2, color=plots.VERMILION, ls="--", label="mean, $(K_s - 1)/2$")
-    axes.set(xlabel="time (vendor cycles, $T$)", ylabel="supplier's stock (deliveries)")
+    axes.set(xlabel="Time (vendor cycles, $T$)", ylabel="Supplier's stock (deliveries)")
     axes.locator_params(integer=True)
     axes.legend()
     return figure
@@ -102,8 +98,8 @@ def learning_stock(inputs: Inputs, lot: float) -> Figure:
     for name, (time, stock) in paths.items():
         axes.plot(_DAYS * time, stock, label=name)
     time, stock = paths["cycle 1"]
-    axes.annotate("$Z_i$", (_DAYS * time[-2], stock[-2]), (5, 4), textcoords="offset points")
+    name_point(axes, _DAYS * time[-2], stock[-2], "$Z_i$")
     _mark_phases(axes, time, paths["cycle 2"][1].max(), "i")
-    axes.set_ylabel("finished stock (products)")
+    axes.set_ylabel("Finished stock (products)")
     axes.legend()
     return figure

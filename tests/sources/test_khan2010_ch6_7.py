@@ -5,9 +5,9 @@ import pytest
 
 from qualearn.maths.fractions import mean_inverse_yield
 from qualearn.models import consignment, vendor_buyer
-from qualearn.models.equal_shipments import cost_terms, solve
-from qualearn.sources.khan2010 import shipment_readings as readings
-from qualearn.sources.khan2010.shipment_figures import Sketch
+from qualearn.models.shared.equal_shipments import cost_terms, solve
+from qualearn.sources.khan2010 import ch6_7_readings as readings
+from qualearn.sources.khan2010.ch6_7_figures import Sketch
 
 CASE = dict(
     demand=700,

@@ -11,11 +11,12 @@ from matplotlib.figure import Figure
 
 from qualearn.maths.stock import VendorPath, vendor_path
 from qualearn.models import consignment
-from qualearn.models.equal_shipments import Chain
+from qualearn.models.shared.equal_shipments import Chain
 from qualearn.notebook.diagrams import span
 from qualearn.notebook.plots import BLUE, GREEN, GREY, ORANGE, VERMILION
+from qualearn.sources.stock_diagrams import draw_flows, draw_stock, mark_periods
 
-COST = "Annual cost (money a year)"
+COST = "Annual cost (dollars a year)"
 
 _SIZE = (6.4, 2.9)
 
@@ -69,13 +70,13 @@ class Sketch:
 def vendor_stock(sketch: Sketch) -> Figure:
     """Figures 6.1, 6.4 and 7.6: what has been made and not yet shipped."""
     figure, axes = plt.subplots(figsize=_SIZE)
+    path = sketch.vendor
+    made, last = path.production_time, path.departures[-1]
+    periods = {"production, $T_p$": (0.0, made)}
+    if last - made > 0.15 * last:
+        periods["depletion, $T_d$"] = (made, last)
+    mark_periods(axes, path.stock.max(), periods)
     _draw_vendor(axes, sketch)
-    path, below = sketch.vendor, -0.12 * sketch.vendor.stock.max()
-    last = path.departures[-1]
-    span(axes, (0, below), (path.production_time, below), "production, $T_p$")
-    if last - path.production_time > 0.15 * last:
-        span(axes, (path.production_time, below), (last, below), "depletion, $T_d$")
-    axes.set_ylim(bottom=2 * below)
     axes.set_xlabel("Time (years)")
     return figure
 
@@ -83,20 +84,8 @@ def vendor_stock(sketch: Sketch) -> Figure:
 def cumulative_flows(sketch: Sketch, *, corners: bool = False) -> Figure:
     """Figures 6.2 and 6.5: the vendor's stock as the gap between production and shipments."""
     figure, axes = plt.subplots(figsize=_SIZE)
-    path, batch = sketch.vendor, sketch.shipments * sketch.lot
-    axes.plot(path.time, path.produced, label="made")
-    axes.plot(path.time, path.shipped, label="shipped")
-    axes.fill_between(path.time, path.shipped, path.produced, alpha=0.15, label="vendor's stock")
-    if corners:
-        times = [0, path.departures[0], path.production_time, path.departures[-1]]
-        axes.vlines(times, 0, batch, colors=GREY, linestyles=":", linewidth=1)
-        for time, top, bottom in zip(times, "ABCD", "EFGH", strict=True):
-            axes.text(time, 1.03 * batch, top, ha="center")
-            axes.text(time, -0.03 * batch, bottom, ha="center", va="top")
-        axes.set_ylim(-0.14 * batch, 1.14 * batch)
-    _count_in_lots(axes, sketch.lot, batch)
-    axes.set(xlabel="Time (years)", ylabel="Total so far (units)")
-    figure.legend(loc="outside upper center", ncols=3)
+    draw_flows(axes, sketch.vendor, ("ABCD", "EFGH") if corners else None)
+    _count_in_lots(axes, sketch.lot, sketch.shipments * sketch.lot)
     return figure
 
 
@@ -104,8 +93,7 @@ def buyer_stock(sketch: Sketch) -> Figure:
     """Figure 6.3: each lot drains at the demand rate, and drops when its rejects are removed."""
     figure, axes = plt.subplots(figsize=_SIZE)
     time, stock = sketch.buyer
-    axes.plot(time, stock)
-    axes.fill_between(time, stock, alpha=0.15)
+    draw_stock(axes, time, stock)
     below, above = -0.1 * sketch.lot, 1.1 * sketch.lot
     span(axes, (time[0], below), (time[-1], below), "one batch, $nT$")
     span(axes, (time[0], above), (time[0] + sketch.lasts, above), "$T$")
@@ -167,8 +155,7 @@ def cost_against_learning(swept: pd.DataFrame) -> tuple[Figure, pd.DataFrame]:
 
 def _draw_vendor(axes: Axes, sketch: Sketch) -> None:
     path = sketch.vendor
-    axes.plot(path.time, path.stock)
-    axes.fill_between(path.time, path.stock, alpha=0.15)
+    draw_stock(axes, path.time, path.stock)
     _count_in_lots(axes, sketch.lot, path.stock.max())
     axes.set_ylabel("Vendor's stock (units)")
 

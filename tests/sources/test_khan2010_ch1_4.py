@@ -5,8 +5,8 @@ import pytest
 
 import qualearn
 from qualearn import InputError
-from qualearn.sources.khan2010 import imperfect_lot_readings as readings
-from qualearn.sources.khan2010.learning_runs import run_cycles
+from qualearn.sources.khan2010 import ch1_readings as readings
+from qualearn.sources.khan2010.ch4_runs import run_cycles
 
 LOTS = qualearn.example("imperfect-eoq") | dict(demand=800, screening_rate=2000, defect_rate=0.2)
 LEARNING = qualearn.example("inspection-learning") | dict(

@@ -6,7 +6,7 @@ import numpy as np
 
 from qualearn.errors import refusal
 from qualearn.maths import Values, curves, fractions
-from qualearn.models.supplier_vendor.inputs import Inputs
+from qualearn.models.supplier_vendor.records import Inputs
 
 
 class CycleCost:

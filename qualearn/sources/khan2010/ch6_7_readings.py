@@ -7,7 +7,7 @@ from typing import Any
 
 from qualearn.maths import Values
 from qualearn.models import consignment
-from qualearn.models.equal_shipments import Chain, Result, solve
+from qualearn.models.shared.equal_shipments import Chain, Result, solve
 
 Rows = dict[str, dict[str, Any]]
 

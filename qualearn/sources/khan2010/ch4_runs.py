@@ -11,7 +11,7 @@ from qualearn import keys
 from qualearn.errors import InputError
 from qualearn.maths import Values
 from qualearn.maths.search import minimise_unimodal
-from qualearn.models.inspection_learning import Cycle, Inputs
+from qualearn.models.inspection_learning import CycleProfit, Inputs
 
 _SCAN_POINTS = 120
 
@@ -34,7 +34,7 @@ def run_cycles(
     experience = np.full(len(covered or points), inputs.initial_experience)
     rows = []
     for number in range(1, inputs.cycles + 1):
-        cycle = Cycle(inputs, experience)
+        cycle = CycleProfit(inputs, experience)
         lots = _best_lots(cycle)
         rows.append(pd.DataFrame(columns | {"cycle": number} | cycle.outputs(lots)))
         experience = cycle.next_experience(lots) + (experience if additive else 0)
@@ -49,13 +49,13 @@ def _changed(case: Any, paths: Iterable[str], values: Iterable[Values]) -> Any:
 
 def _catches_up(inputs: Inputs) -> bool:
     try:
-        Cycle(inputs, 0.0)
+        CycleProfit(inputs, 0.0)
     except InputError:
         return False
     return True
 
 
-def _best_lots(cycle: Cycle) -> np.ndarray:
+def _best_lots(cycle: CycleProfit) -> np.ndarray:
     """The best point of a scan, refined. The published profit has at most one inner peak."""
     grid = np.geomspace(cycle.smallest_lot, cycle.largest_useful_lot(), _SCAN_POINTS)
     best = cycle.annual_cost(grid).argmin(axis=0)

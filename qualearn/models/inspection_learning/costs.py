@@ -6,9 +6,9 @@ import numpy as np
 
 from qualearn.errors import refusal
 from qualearn.maths import Values, curves, fractions
-from qualearn.models._imperfect_lots import worst_yield
 from qualearn.models.inspection_learning.records import Inputs
 from qualearn.models.inspection_learning.shortage import PHASES, Screening, Shortfall
+from qualearn.models.shared.imperfect_lots import worst_yield
 
 _LARGEST_LOT = 1e18
 
@@ -20,7 +20,7 @@ class _Totals(NamedTuple):
     shortfall: Shortfall
 
 
-class Cycle:
+class CycleProfit:
     """A cycle that starts with u units of experience. Its methods take lot sizes or arrays of them.
 
     With the published formulation, the experience and the inputs' numbers may be arrays too.
@@ -80,7 +80,7 @@ class Cycle:
         return (rival + 2 * budget / inputs.holding_cost) / worst_yield(inputs.defect_rate)
 
     def outputs(self, lot_size: Values) -> dict[str, Values]:
-        """The keys of `CycleResult` for this lot size, apart from the cycle's number."""
+        """The keys of `Cycle` for this lot size, apart from the cycle's number."""
         totals, forgetting = self._totals(lot_size), None
         if self.inputs.transfer == "partial":
             forgetting = curves.forgetting_exponent(
@@ -114,6 +114,6 @@ class Cycle:
 def annual_profit(inputs: Inputs, lot_size: Values, experience: float = 0) -> Values:
     """Expected profit a year in a cycle with this lot size and starting experience.
 
-    It holds from `Cycle(inputs, experience).smallest_lot` up.
+    It holds from `CycleProfit(inputs, experience).smallest_lot` up.
     """
-    return Cycle(inputs, experience).annual_profit(lot_size)
+    return CycleProfit(inputs, experience).annual_profit(lot_size)

@@ -1,7 +1,7 @@
 """Inputs and results of the equal-shipment models."""
 
 from abc import abstractmethod
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -10,6 +10,7 @@ from qualearn.errors import refusal
 from qualearn.maths import Values, fractions
 from qualearn.maths.fractions import Fraction
 from qualearn.schema import (
+    MAX_SHIPMENTS,
     BelowOne,
     Case,
     Cycles,
@@ -18,9 +19,9 @@ from qualearn.schema import (
     NonNegative,
     Outcome,
     Positive,
+    Status,
 )
 
-MAX_SHIPMENTS = 1_000_000
 _MAX_EXPONENT = 0.999999999  # the first unit's time, 1 / ((1-b) P), would swamp all the rest
 
 
@@ -89,8 +90,7 @@ class Chain(Case):
     @property
     def rejected_share(self) -> Values:
         """g, the mean share of a lot that screening rejects: the thesis's M1."""
-        shares = (self.defect_rate, self.type1_error, self.type2_error)
-        return fractions.rejected_share(*map(fractions.mean, shares))
+        return fractions.rejected_share(self.defect_rate, self.type1_error, self.type2_error)
 
     @property
     def mean_square_yield(self) -> Values:
@@ -181,8 +181,8 @@ class Result(Outcome):
     """Expected cost of vendor and buyer together, a year: the mean over the cycles."""
     perceived_defect_rate: float
     """g, the mean share of units that screening rejects."""
-    status: Literal["optimal", "limit"]
-    """Whether every cycle's plan is proven best ("optimal") or a search stopped at its "limit"."""
+    status: Status
+    """Whether every cycle's plan is proven best, or a search stopped at its limit."""
     gap: float
     """The largest share of a cycle's cost that a better plan could save; 0 when optimal."""
     cycles: list[Cycle]

@@ -11,8 +11,9 @@ from qualearn.maths import fractions
 from qualearn.maths.stock import VendorPath
 from qualearn.models import imperfect_eoq, inspection_errors, inspection_learning
 from qualearn.models.inspection_learning.shortage import Screening
-from qualearn.notebook.diagrams import box, canvas, link, span
+from qualearn.notebook.diagrams import box, canvas, link
 from qualearn.notebook.plots import BLUE, GREEN, GREY, VERMILION
+from qualearn.sources.stock_diagrams import draw_stock, mark_periods, name_point
 
 _FOUNDATIONS = (
     "Base model of every chapter: Salameh and Jaber (2000)\n"
@@ -62,12 +63,8 @@ def inspection_tree() -> Figure:
 def _stock_axes(height: float, periods: Mapping[str, float]) -> tuple[Figure, Axes]:
     """Axes for a stock of this height, with a dimension line from 0 to each period's end."""
     figure, axes = plt.subplots()
-    for row, (name, end) in enumerate(periods.items(), start=1):
-        span(axes, (0, -0.09 * row * height), (end, -0.09 * row * height), name)
-    axes.axhline(0, color=GREY, linewidth=0.8)
+    mark_periods(axes, height, *({name: (0, end)} for name, end in periods.items()))
     axes.set(xlabel="Time (years)", ylabel="Stock (units)")
-    axes.set_ylim(-0.09 * (len(periods) + 0.7) * height, 1.06 * height)
-    axes.set_yticks([tick for tick in axes.get_yticks() if 0 <= tick <= 1.06 * height])
     return figure, axes
 
 
@@ -75,7 +72,7 @@ def vendor_stock(path: VendorPath, cycle: float) -> Figure:
     """Figures 1.1 and 1.2: a vendor's stock over the time nT in which one batch is sold."""
     periods = {"production, $nQ/P$": path.production_time, "one batch, $nT$": cycle}
     figure, axes = _stock_axes(path.stock.max(), periods)
-    axes.plot(np.append(path.time, max(cycle, path.time[-1])), np.append(path.stock, 0))
+    draw_stock(axes, np.append(path.time, max(cycle, path.time[-1])), np.append(path.stock, 0))
     axes.set_ylabel("Vendor's stock (units)")
     return figure
 
@@ -85,13 +82,9 @@ def screened_stock(inputs: imperfect_eoq.Inputs, lot_size: float) -> Figure:
     time, stock = imperfect_eoq.stock_path(inputs, lot_size)
     periods = {"screening, $Q/x$": time[1], "cycle, $T$": time[-1]}
     figure, axes = _stock_axes(lot_size, periods)
-    axes.plot(time, stock)
-    _name_drop(axes, time[1], stock[1:3].mean(), "$gQ$ defectives leave")
+    draw_stock(axes, time, stock)
+    name_point(axes, time[1], stock[1:3].mean(), "$gQ$ defectives leave")
     return figure
-
-
-def _name_drop(axes: Axes, time: float, stock: float, text: str) -> None:
-    axes.annotate(text, (time, stock), (8, 0), textcoords="offset points", va="center")
 
 
 def stock_with_returns(inputs: inspection_errors.Inputs, lot_size: float, sales: int = 1) -> Figure:
@@ -108,7 +101,7 @@ def stock_with_returns(inputs: inspection_errors.Inputs, lot_size: float, sales:
     ends = np.repeat(np.linspace(0, cycle, sales + 1), 2)[1:]
     heights = np.append(np.tile([0, returns[3] / sales], sales), 0)
     axes.fill_between(ends, heights, color=GREEN, alpha=0.35, label="Returned units, $B_2$ in all")
-    _name_drop(axes, time[1], stock[1:3].mean(), "$B_1$ rejected units leave")
+    name_point(axes, time[1], stock[1:3].mean(), "$B_1$ rejected units leave")
     axes.legend()
     return figure
 
@@ -116,7 +109,7 @@ def stock_with_returns(inputs: inspection_errors.Inputs, lot_size: float, sales:
 def stock_with_slow_start(inputs: inspection_learning.Inputs, lot_size: float) -> Figure:
     """Figures 4.1 and 4.2: a novice's cycle in both formulations, with the published periods."""
     published = inputs.replace(formulation="published")
-    outputs = inspection_learning.Cycle(published, 0.0).outputs(lot_size)
+    outputs = inspection_learning.CycleProfit(published, 0.0).outputs(lot_size)
     screened = outputs["screening_time"]
     screening = Screening(published, 0.0)
     periods = {
@@ -133,6 +126,6 @@ def stock_with_slow_start(inputs: inspection_learning.Inputs, lot_size: float) -
             axes.fill_between(time, backlog, color=colour, alpha=0.3, label=f"Backlog, {name}")
     dropped = np.searchsorted(time, screened)
     middle = stock[dropped] - fractions.mean(inputs.defect_rate) * lot_size / 2
-    _name_drop(axes, screened, middle, "$gQ$ defectives leave")
+    name_point(axes, screened, middle, "$gQ$ defectives leave")
     axes.legend()
     return figure

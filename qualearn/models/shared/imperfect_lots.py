@@ -91,11 +91,3 @@ def worst_yield(*losses: Values) -> Values:
     for loss in losses:
         share = share * (1 - fractions.limits(loss)[1])
     return share
-
-
-def limits_in_order(*shares: Values) -> Values:
-    """Whether each fraction's lower limit is at most its upper one, as a sweep may not ensure."""
-    ordered = np.True_
-    for low, high in map(fractions.limits, shares):
-        ordered = ordered & (low <= high)
-    return ordered

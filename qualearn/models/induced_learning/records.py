@@ -1,22 +1,30 @@
-"""The inputs of `induced-learning`."""
+"""Inputs and results of `induced-learning`."""
 
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from qualearn.errors import refusal
-from qualearn.schema import Case, Integer, NonNegative, Positive, Share
+from qualearn.schema import (
+    Case,
+    Count,
+    Integer,
+    Name,
+    NonNegative,
+    Outcome,
+    Positive,
+    Share,
+    Status,
+)
 
 _MAX_CHARACTERISTICS = 200
 MAX_USABLE_INVESTMENTS = 2_000
-
-Count = Annotated[Integer, Field(ge=0)]
 
 
 class Characteristic(Case):
     """One quality characteristic."""
 
-    name: str | None = Field(None, max_length=200)
+    name: Name | None = None
     """A label for the characteristic."""
     loss_coefficient: Positive
     """k_i, loss per period and unit of variance."""
@@ -81,3 +89,37 @@ class Inputs(Case):
                 continue
             raise refusal(f"interactions.{index}.pair", list(interaction.pair), allowed)
         return self
+
+
+class Allocation(Outcome):
+    """What one characteristic gets."""
+
+    investments: int
+    """n_i*, its investments: one in each of the first periods."""
+    solo_savings: float
+    """G_i, the saving if it alone were invested in."""
+
+
+class Result(Outcome):
+    """The best plan, and the myopic one."""
+
+    savings: float
+    """G*, the largest saving in quality cost over the horizon."""
+    baseline_cost: float
+    """C0, the quality cost with autonomous learning alone."""
+    total_cost: float
+    """C0 - G*, the quality cost under the best plan."""
+    investments_used: int
+    """Investments made; fewer than N when the rest could save nothing."""
+    characteristics: list[Allocation]
+    """The plan for each characteristic, in the order of the inputs."""
+    path: list[list[int]]
+    """The investments made so far in each characteristic, after each period."""
+    myopic_savings: float
+    """The saving from taking the largest immediate reward in each period."""
+    myopic_path: list[list[int]]
+    """The path of that myopic policy."""
+    status: Status
+    """Whether both plans are proven best of their kind, or a search stopped at its limit."""
+    gap: float
+    """The most that either saving might fall short, as a share of the baseline cost."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from qualearn.errors import refusal
 from qualearn.maths import Values, curves
-from qualearn.models.equal_shipments.case import Chain, Run
+from qualearn.models.shared.equal_shipments.records import Chain, Run
 
 
 class Past(NamedTuple):

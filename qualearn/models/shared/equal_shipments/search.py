@@ -1,4 +1,6 @@
-"""Branch and bound over the number of shipments n, whose cost can have several local minima.
+"""The best number of shipments n: a closed form without learning, and branch and bound with it.
+
+With learning, the cost can have several local minima in n.
 
 The bound on a <= n <= z. Fix the batch B. Every cost but ordering is then concave in the lot
 Q = B/n, and ordering, a multiple of 1/Q, lies above its tangent at Q = B/a. With the tangent in its
@@ -15,12 +17,13 @@ import numpy as np
 
 from qualearn.maths import Values
 from qualearn.maths.search import minimise_unimodal
-from qualearn.models.equal_shipments.case import MAX_SHIPMENTS, Chain
-from qualearn.models.equal_shipments.costs import Past, batch_terms
+from qualearn.models.shared.equal_shipments.costs import Past, batch_terms
+from qualearn.models.shared.equal_shipments.records import Chain
+from qualearn.schema import MAX_SHIPMENTS
 
 _FIRST_COUNTS = 16  # most cases are settled by these and one bound on all the rest
 _PIECES = 16
-_MAX_RANGES = 200  # split in one round
+_MOST_RANGES = 200  # split in one round
 _LARGEST_BATCH = 1e30
 _TIE = 1e-12  # relative; closer costs differ by rounding error
 
@@ -33,6 +36,25 @@ class Choice(NamedTuple):
     shipments: int
     batch: float
     gap: float = 0
+
+
+def closed_form(inputs: Chain) -> tuple[Values, Values]:
+    """n and nQ without learning, when holding costs `per_lot` Q + `per_batch` nQ a year (7.10)."""
+
+    def holding(shipments: Values) -> Values:  # for a batch of one unit
+        terms = batch_terms(inputs, Past(), 1.0, shipments, 0.0)
+        return terms["vendor_holding"] + terms["buyer_holding"]
+
+    n: Values
+    if inputs.shipments is None:
+        per_batch = holding(np.inf)
+        per_lot = np.maximum(holding(1.0) - per_batch, 0)
+        ratio = inputs.setup_cost / inputs.order_cost * per_lot / per_batch
+        # The least n with n (n + 1) >= ratio. The margin settles a tie for the smaller n.
+        n = np.maximum(np.ceil((np.sqrt(0.25 + ratio) - 0.5) * (1 - 1e-12)), 1)
+    else:
+        n = 1.0 * inputs.shipments
+    return n, np.sqrt(inputs.throughput * (inputs.setup_cost + n * inputs.order_cost) / holding(n))
 
 
 def best_plan(inputs: Chain, past: Past) -> Choice:
@@ -49,7 +71,7 @@ def best_plan(inputs: Chain, past: Past) -> Choice:
         least = min(cost for cost, _ in plans.values())
         promising = [r for r in ranges if bounds[r] < least * (1 - _TIE)]
         promising.sort(key=lambda r: bounds[r])
-        chosen = [r for r in promising if r[0] < MAX_SHIPMENTS][:_MAX_RANGES]
+        chosen = [r for r in promising if r[0] < MAX_SHIPMENTS][:_MOST_RANGES]
         unexplored = min([unexplored, *(bounds[r] for r in {*promising} - {*chosen})])
         edges = [_edges(*r) for r in chosen]
         counts = [int(n) for points in edges for n in points[1:-1]]

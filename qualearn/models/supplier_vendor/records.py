@@ -1,4 +1,4 @@
-"""The inputs of `supplier-vendor`, and the conditions under which its costs hold."""
+"""Inputs and results of `supplier-vendor`, and the conditions under which its costs hold."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
@@ -14,8 +14,11 @@ from qualearn.schema import (
     Case,
     Cycles,
     Formulation,
+    Name,
     NonNegative,
+    Outcome,
     Positive,
+    Status,
 )
 
 _MAX_DELIVERIES = 1_000_000
@@ -56,7 +59,7 @@ DefectRate = Annotated[
 class Supplier(Case):
     """The supplier of one kind of part."""
 
-    name: str | None = Field(None, max_length=200)
+    name: Name | None = None
     """A label for the supplier."""
     setup_cost: NonNegative
     """A_s, the supplier's cost per batch."""
@@ -152,3 +155,37 @@ class Inputs(Case):
                 f"demand, and {1 - accepted:.1%} of them are rejected"
             )
             raise refusal("screening_rate", self.screening_rate, allowed)
+
+
+class Cycle(Outcome):
+    """The best plan for one cycle."""
+
+    cycle: int
+    """i, counted from 1."""
+    lot_size: float
+    """Q, products assembled."""
+    multipliers: list[int]
+    """K_s, deliveries per supplier batch, in the order of the suppliers."""
+    annual_cost: float
+    """TC, the chain's cost a year at this cycle's pace."""
+    order_quantities: list[float]
+    """Parts per delivery, in the order of the suppliers."""
+    production_time: float
+    """Tp, years that assembly runs."""
+
+
+class Result(Outcome):
+    """The best lots and multipliers."""
+
+    lot_size: float
+    """Q, products per lot: the mean over the cycles."""
+    annual_cost: float
+    """TC, the chain's cost a year: the mean over the cycles."""
+    multipliers: list[int]
+    """K_s, deliveries per supplier batch in the last cycle, in the order of the suppliers."""
+    status: Status
+    """Whether every cycle's plan is proven best, or the search stopped at its limit."""
+    gap: float
+    """The most that another plan could save in any cycle, as a share of its annual cost."""
+    cycles: list[Cycle]
+    """The plan for each cycle."""

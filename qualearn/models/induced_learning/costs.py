@@ -6,7 +6,7 @@ import numpy as np
 
 from qualearn.errors import refusal
 from qualearn.maths import Values, curves
-from qualearn.models.induced_learning.inputs import MAX_USABLE_INVESTMENTS, Inputs
+from qualearn.models.induced_learning.records import MAX_USABLE_INVESTMENTS, Inputs
 
 
 class Loss:

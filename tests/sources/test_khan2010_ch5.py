@@ -9,8 +9,8 @@ from scipy.optimize import minimize
 from qualearn.errors import InputError
 from qualearn.models.supplier_vendor import CycleCost, Inputs, cost_terms, solve
 from qualearn.sources import example
-from qualearn.sources.khan2010 import supplier_figures, supplier_readings
-from qualearn.sources.khan2010.supplier_six_steps import approximate_lot, six_steps
+from qualearn.sources.khan2010 import ch5_figures, ch5_readings
+from qualearn.sources.khan2010.ch5_six_steps import approximate_lot, six_steps
 
 BASE = Inputs.parse(example("supplier-vendor") | {"setup_cost": 90, "production_cost_rate": 9000})
 
@@ -45,16 +45,16 @@ def test_the_six_steps_refuse_too_many_combinations():
 
 def test_each_reading_changes_only_what_it_names():
     case = with_each(defect_rate=0.06).replace(type2_error=0.3, learning_exponent=0.2, cycles=2)
-    costs = supplier_readings.truncated(case, 0.2)
+    costs = ch5_readings.truncated(case, 0.2)
     by_formula = with_each(defect_rate=0.009).replace(type2_error=0.1, learning_exponent=0.2)
     terms = costs[1].terms(300, [2, 3])
     assert terms == pytest.approx(cost_terms(by_formula, 300, [2, 3], cycle=2))
 
-    free = supplier_readings.free_production(costs)[1].terms(300, [2, 3])
+    free = ch5_readings.free_production(costs)[1].terms(300, [2, 3])
     changed = {name for name in terms if free[name] != terms[name]}
     assert free["production"] == 0 and changed == {"production", "finished_stock", "parts_stock"}
 
-    first, second = supplier_readings.restarted_curve(costs)
+    first, second = ch5_readings.restarted_curve(costs)
     lot, exponent = solve(first.inputs).cycles[0].lot_size, second.inputs.learning_exponent
     assert (lot + 1) ** -0.2 * lot**-exponent == pytest.approx((2 * lot) ** -0.2)
 
@@ -67,14 +67,14 @@ def test_the_drawn_paths_hold_the_stock_that_the_corrected_model_charges_for():
 
     terms = cost_terms(case, lot, [1, 1])
     parts = sum(
-        supplier.vendor_holding_cost * mean(supplier_figures.parts_path(case, lot, index))
+        supplier.vendor_holding_cost * mean(ch5_figures.parts_path(case, lot, index))
         for index, supplier in enumerate(case.suppliers)
     )
     assert parts == pytest.approx(terms["parts_stock"] + terms["early_delivery"])
 
     learner = case.replace(learning_exponent=0.2)
-    products = mean(supplier_figures.finished_path(learner, lot, 500))
+    products = mean(ch5_figures.finished_path(learner, lot, 500))
     charged = cost_terms(learner, lot, [1, 1], experience=500)["finished_stock"]
     assert case.vendor_holding_cost * products == pytest.approx(charged, rel=1e-6)
-    time, deliveries = supplier_figures.supplier_path(5)
+    time, deliveries = ch5_figures.supplier_path(5)
     assert np.trapezoid(deliveries, time) / 5 == (5 - 1) / 2
