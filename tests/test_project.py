@@ -101,6 +101,20 @@ def test_the_citation_file_has_this_version():
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == PROJECT["version"]
 
 
+def test_the_lecturers_script_makes_a_key_and_a_handout(tmp_path):
+    (script,) = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/lecturers.md").read_text(), re.DOTALL)
+    script = script.replace(". .venv/bin/activate", "set -e").replace("in 1 2 3", "in 1")
+    (tmp_path / "notebooks").symlink_to(paths.NOTEBOOKS)
+    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    subprocess.run(["sh", "-c", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
+    key, handout = (
+        (tmp_path / f"{name}_1.ipynb").read_text("utf-8") for name in ("key", "handout")
+    )
+    assert '"solution"' in key and "image/png" in key
+    assert '"solution"' not in handout and "image/png" not in handout
+    assert "demand = 41500" in handout
+
+
 def test_a_wheel_reproduces_outside_the_checkout(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
