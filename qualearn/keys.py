@@ -14,45 +14,72 @@ from qualearn.errors import InputError, Problem, suggestion
 
 Form = dict[str, Any]  # the JSON Schema of one form that a value may take
 
+# Pydantic leaves a bound under its own name when a validator comes before it.
+_BOUND_NAMES = {
+    "ge": "minimum",
+    "gt": "exclusiveMinimum",
+    "le": "maximum",
+    "lt": "exclusiveMaximum",
+}
 
-def is_position(part: str) -> bool:
+
+def _is_position(part: str) -> bool:
     """Whether one part of a path picks entries of a list."""
     return re.fullmatch(r"\*|-?[0-9]{1,9}", part) is not None
 
 
 @cache
 def _schema(record: type[BaseModel]) -> Form:
-    return record.model_json_schema()
+    """The record's JSON Schema, with each reference replaced by a union of its one target."""
+    schema = record.model_json_schema()
+    targets = schema.pop("$defs", {})
+
+    def inlined(node: Any) -> Any:
+        if isinstance(node, list):
+            return [inlined(member) for member in node]
+        if not isinstance(node, dict):
+            return node
+        if "$ref" in node:
+            return node | {"anyOf": [inlined(targets[node["$ref"].rpartition("/")[2]])]}
+        return {_BOUND_NAMES.get(key, key): inlined(value) for key, value in node.items()}
+
+    return inlined(schema)
 
 
-def alternatives(record: type[BaseModel], node: Form) -> list[Form]:
-    """A node of the record's schema as a list of plain forms, without references or unions."""
-    if "$ref" in node:
-        return alternatives(record, _schema(record)["$defs"][node["$ref"].rpartition("/")[2]])
-    if members := node.get("anyOf") or node.get("oneOf"):
-        return [form for member in members for form in alternatives(record, member)]
-    return [node]
+def _alternatives(node: Form) -> list[Form]:
+    members = node.get("anyOf") or node.get("oneOf")
+    return [form for member in members for form in _alternatives(member)] if members else [node]
 
 
-def entry_forms(record: type[BaseModel], form: Form) -> list[Form]:
-    """The forms of a list's entries; none if `form` is no list."""
-    node = form.get("items") or next(iter(form.get("prefixItems", [])), None)
-    return alternatives(record, node) if node else []
+def key_forms(forms: list[Form]) -> dict[str, list[Form]]:
+    """The forms of each key of those `forms` that are tables."""
+    nodes = {key: node for form in forms for key, node in form.get("properties", {}).items()}
+    return {key: _alternatives(node) for key, node in nodes.items()}
+
+
+def entry_forms(forms: list[Form]) -> list[Form]:
+    """The forms of the entries of those `forms` that are lists."""
+    nodes = (form.get("items") or next(iter(form.get("prefixItems", [])), None) for form in forms)
+    return [entry for node in nodes if node for entry in _alternatives(node)]
+
+
+def types(forms: list[Form]) -> set[str]:
+    """The JSON types of `forms`, such as "number" and "null"."""
+    return {form.get("type", "") for form in forms}
 
 
 def forms_at(record: type[BaseModel], path: str = "") -> list[Form]:
     """The forms that the value at `path` may take. An unknown key raises `InputError`."""
-    forms, parts = alternatives(record, _schema(record)), path.split(".") if path else []
+    forms, parts = _alternatives(_schema(record)), path.split(".") if path else []
     for depth, part in enumerate(parts):
-        keys = {key: node for form in forms for key, node in form.get("properties", {}).items()}
-        entries = [entry for form in forms for entry in entry_forms(record, form)]
-        parent = ".".join(parts[:depth])
+        keys, entries, parent = key_forms(forms), entry_forms(forms), ".".join(parts[:depth])
         if part in keys:
-            forms = alternatives(record, keys[part])
-        elif entries and is_position(part):
+            forms = keys[part]
+        elif entries and _is_position(part):
             forms = entries
-        elif entries:
-            meant = ".".join([parent, "0", *parts[depth:]])
+        elif entries:  # the position was left out, or an entry's name stands in its place
+            rest = parts[depth if part in key_forms(entries) else depth + 1 :]
+            meant = ".".join([parent, "0", *rest])
             reason = f"{parent} is a list; give a position from 0, or * for all, as in {meant}"
             raise InputError(Problem(path, reason))
         else:
@@ -75,7 +102,7 @@ def with_value(case: Any, path: str, value: Any) -> Any:
         part = parts[depth]
         if isinstance(node, BaseModel) and part in type(node).model_fields:
             return node.model_copy(update={part: rebuilt(getattr(node, part), depth + 1)})
-        if not is_position(part):
+        if not _is_position(part):
             keys = node if isinstance(node, Mapping) else {}
             return {**keys, part: rebuilt(keys.get(part), depth + 1)}
         entries = list(node) if isinstance(node, list | tuple) else []

@@ -1,6 +1,5 @@
 """A model's keys in words, taken from its code: for the model pages and `qualearn example`."""
 
-import json
 import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -8,6 +7,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 
 from qualearn import keys, models, sources
+from qualearn.files.cases import toml_value
 from qualearn.keys import Form
 
 _NOUNS = {
@@ -39,29 +39,29 @@ def describe(record: type[BaseModel]) -> list[Key]:
     >>> describe(models.load("imperfect-eoq").Inputs)[0].allowed
     'a number > 0'
     """
-    return list(_keys_under(record, keys.forms_at(record), ""))
+    return list(_keys_under(keys.forms_at(record), ""))
 
 
-def _keys_under(record: type[BaseModel], forms: list[Form], prefix: str) -> Iterator[Key]:
+def _keys_under(forms: list[Form], prefix: str) -> Iterator[Key]:
     for form in forms:
-        yield from _keys_under(record, keys.entry_forms(record, form), f"{prefix}N.")
-        for name, node in form.get("properties", {}).items():
-            own = keys.alternatives(record, node)
+        yield from _keys_under(keys.entry_forms([form]), f"{prefix}N.")
+        for name, own in keys.key_forms([form]).items():
+            node = form["properties"][name]
             if name in form.get("required", []):
                 default = "required"
             else:
-                default = "optional" if node.get("default") is None else _toml(node["default"])
+                default = "optional" if node.get("default") is None else toml_value(node["default"])
             description = " ".join(node.get("description", "").split())
-            yield Key(prefix + name, description, _allowed(record, own), default)
-            yield from _keys_under(record, own, f"{prefix}{name}.")
+            yield Key(prefix + name, description, _allowed(own), default)
+            yield from _keys_under(own, f"{prefix}{name}.")
 
 
-def _allowed(record: type[BaseModel], forms: list[Form], *, plural: bool = False) -> str:
+def _allowed(forms: list[Form], *, plural: bool = False) -> str:
     forms = [form for form in forms if form.get("type") != "null"]
     phrases = []
     for form in forms:
         if choices := form.get("enum") or ([form["const"]] if "const" in form else []):
-            phrases.append(" or ".join(map(_toml, choices)))
+            phrases.append(" or ".join(map(toml_value, choices)))
             continue
         phrase = _NOUNS[form["type"]][plural]
         if bounds := [
@@ -72,8 +72,8 @@ def _allowed(record: type[BaseModel], forms: list[Form], *, plural: bool = False
             phrase += f" of up to {form['maxLength']:,} characters"
         if form["type"] == "object" and len(forms) > 1:
             phrase += f" with the key {', '.join(form['properties'])}"
-        if entries := keys.entry_forms(record, form):
-            phrase += f" of {_count(form)}{_allowed(record, entries, plural=True)}"
+        if entries := keys.entry_forms([form]):
+            phrase += f" of {_count(form)}{_allowed(entries, plural=True)}"
         phrases.append(phrase)
     return ", or ".join(phrases)
 
@@ -85,14 +85,6 @@ def _count(form: Form) -> str:
     if least == most:
         return f"{most} "
     return f"{least} to {most:,} " if least else f"up to {most:,} "
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    return json.dumps(value, ensure_ascii=False)
 
 
 def commented_example(model: str) -> str:
@@ -137,7 +129,7 @@ def _table_lines(
             if is_new:
                 yield f"# {name} = {'...' if key.default == 'optional' else key.default}"
         elif not is_section(name):
-            yield f"{name} = {_toml(value)}"
+            yield f"{name} = {toml_value(value)}"
         elif isinstance(value, Mapping):
             yield f"[{header}]"
             yield from _table_lines(value, f"{key.path}.", known, explained)

@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from qualearn import models
-from qualearn.cli.options import Decimal, Encoding, Sheet
+from qualearn.cli.options import AsJson, Decimal, Encoding, Sheet
 from qualearn.errors import InputError
 
 commands = typer.Typer()
@@ -21,7 +21,6 @@ CaseFile = Annotated[
     Path | None,
     typer.Argument(metavar="FILE", help="The case as TOML or JSON; - is standard input."),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="PATH=VALUE", help="Override one input; may be repeated."),
@@ -133,7 +132,8 @@ def sweep(
     with progress("Rows", grid.size) as advance:
         tally = write_csv(grid, out, jobs=jobs or -1, scheduler=scheduler, advance=advance)
 
-    print(f"Wrote {grid.size:,} row{'s' * (grid.size > 1)} to {out}", file=sys.stderr)
+    if str(out) != "-":
+        print(f"Wrote {grid.size:,} row{'s' * (grid.size > 1)} to {out}", file=sys.stderr)
     if tally.invalid:
         warn(f"invalid rows: {tally.invalid:,}, see the error column. First: {tally.first_error}")
     if tally.stopped:

@@ -1,15 +1,15 @@
 """The command that fits learning curves to a log."""
 
 import json
-import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from math import inf, isinf
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from qualearn.cli.options import Decimal, Encoding, Sheet
+from qualearn.cli import layout
+from qualearn.cli.options import AsJson, Decimal, Encoding, Sheet, assignments
 from qualearn.errors import InputError, Problem, refusal
 
 if TYPE_CHECKING:
@@ -21,34 +21,38 @@ _PICTURES = (".png", ".svg", ".pdf")
 _CURVES = "wright, cumulative-average, plateau, exponential, logistic, training or learn-forget"
 
 
-def _option(*names: str, metavar: str, help: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=help, show_default=False)
-
-
 @commands.command()
 def fit(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The log, as CSV or xlsx.")],
-    x: Annotated[str, _option("--x", metavar="COLUMN", help="Cumulative units, or the period.")],
-    y: Annotated[str, _option("--y", metavar="COLUMN", help="Unit time, cost or defect rate.")],
+    x: Annotated[
+        str, typer.Option("--x", metavar="COLUMN", help="Cumulative units, or the period.")
+    ],
+    y: Annotated[
+        str, typer.Option("--y", metavar="COLUMN", help="Unit time, cost or defect rate.")
+    ],
     curve: Annotated[
         str, typer.Option(metavar="NAME", help=f"{_CURVES}; or all, to compare them.")
     ] = "wright",
     hours: Annotated[
-        str | None, _option(metavar="COLUMN", help="Training in the cycle that ends at each row.")
+        str | None,
+        typer.Option(metavar="COLUMN", help="Training in the cycle that ends at each row."),
     ] = None,
     breaks: Annotated[
-        Path | None, _option(metavar="FILE", help="Units made before each break, and its length.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Units made before each break, and its length."),
     ] = None,
     break_scale: Annotated[
         float, typer.Option(metavar="FACTOR", help="Turns a break's length into y's unit of time.")
     ] = 1,
     where: Annotated[
-        list[str] | None, _option(metavar="COLUMN=VALUE", help="Use only these rows; repeatable.")
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Use only these rows; repeatable."),
     ] = None,
     plot: Annotated[
-        Path | None, _option(metavar="FILE", help="Draw the fit and residuals: png, svg or pdf.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw the fit and residuals: png, svg or pdf."),
     ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    as_json: AsJson = False,
     encoding: Encoding = None,
     decimal: Decimal = None,
     sheet: Sheet = None,
@@ -60,9 +64,10 @@ def fit(
         raise refusal("--break-scale", break_scale, "must be above 0")
     if x == y:
         raise refusal("--y", y, "must be another column than --x")
-    conditions = dict(map(_condition, where or []))
+    conditions = assignments("--where", where, "COLUMN=VALUE", blank=True)
 
     from qualearn import fitting
+    from qualearn.files.text import warn
     from qualearn.fitting.logs import read_breaks
 
     reading: dict[str, Any] = {"encoding": encoding, "decimal": decimal}
@@ -87,17 +92,10 @@ def fit(
     else:
         print("\n".join(_report(result) if isinstance(result, fitting.Fit) else _ranking(result)))
     for warning in result.warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+        warn(warning)
     if log[x].duplicated(keep=False).mean() > 0.5:
         advice = "if the file holds several series, choose one with --where COLUMN=VALUE"
-        print(f"note: most values of {x} repeat; {advice}", file=sys.stderr)
-
-
-def _condition(text: str) -> tuple[str, str]:
-    column, equals, value = text.partition("=")
-    if not (equals and column.strip()):
-        raise refusal("--where", text, "must be COLUMN=VALUE")
-    return column.strip(), value
+        warn(f"most values of {x} repeat; {advice}")
 
 
 def _save(result: "Fit | Ranking", path: Path) -> None:
@@ -111,12 +109,12 @@ def _save(result: "Fit | Ranking", path: Path) -> None:
 
 
 def _number(value: float) -> str:
-    if isinf(value):
-        return "no limit"
-    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:.4g}"
+    return "no limit" if isinf(value) else layout.number(value)
 
 
 def _report(fitted: "Fit") -> Iterator[str]:
+    from qualearn.files.cases import toml_value
+
     data = fitted.data
     yield f"The {fitted.curve} curve of {data.y_name} on {data.x_name}, from {len(data.x):,} rows"
     yield f"{fitted.formula}\n"
@@ -132,15 +130,9 @@ def _report(fitted: "Fit") -> Iterator[str]:
     for use in fitted.model_inputs:
         entry = f"an entry of {use.within} in " if use.within else ""
         yield f"\nIf y is {use.when}, for {entry}{', '.join(use.models)}:"
-        yield from (f"  {key} = {_toml(value)}" for key, value in use.inputs.items())
+        yield from (f"  {key} = {toml_value(value, '.6g')}" for key, value in use.inputs.items())
         if use.note:
             yield f"  # {use.note}"
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key} = {_toml(inner)}" for key, inner in value.items()) + "}"
-    return f'"{value}"' if isinstance(value, str) else f"{value:.6g}"
 
 
 def _ranking(ranking: "Ranking") -> Iterator[str]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qualearn import keys, models
+from qualearn.cli.options import assignments
 from qualearn.errors import InputError, Problem, refusal
 from qualearn.files.cases import parse_value, read_case, warn_if_learning_rate
 
@@ -58,16 +59,15 @@ def gather(
         raise InputError(f"name a case file; `qualearn example {model}` prints one to start from")
     case = read_case(file, encoding=reading["encoding"]) if file else {}
     given = Given(file, case, [file] if file else [])
-    for key, name in _assignments("--table", tables or [], "suppliers=suppliers.csv").items():
+    for key, name in assignments("--table", tables, "suppliers=suppliers.csv").items():
         from qualearn.files.lists import read_list
 
         given.lists[key] = read_list(record, key, Path(name).expanduser(), **reading)
         given.inputs = keys.with_value(given.inputs, key, given.lists[key].entries)
         given.files.append(Path(name).expanduser())
     for setting in settings or []:  # one at a time: a later one may override an earlier
-        ((path, text),) = _assignments("--set", [setting], "demand=1000").items()
-        value = _value(text, _types(model, path))
-        warn_if_learning_rate("--set", path, text, value)
+        ((path, text),) = assignments("--set", [setting], "demand=1000").items()
+        value = _value("--set", path, text, _types(model, path))
         given.inputs = keys.with_value(given.inputs, path, value)
         given.settings.append(path)
     return given
@@ -76,35 +76,24 @@ def gather(
 def parse_axes(model: str, options: list[str]) -> dict[str, Any]:
     """The values of each --vary."""
     axes = {}
-    for path, text in _assignments("--vary", options, "demand=1000,2000").items():
+    for path, text in assignments("--vary", options, "demand=1000,2000").items():
         types = _types(model, path)
         if "string" not in types and re.fullmatch(r"[^{\[]*:.*", text):
-            axes[path] = _steps(path, text, whole="integer" in types)
+            axes[path] = _steps(path, text, types)
         elif "" in (words := _split(text)):
             raise refusal(f"--vary {path}", text, "must have a value on both sides of each comma")
         else:
-            axes[path] = [_value(word, types) for word in words]
+            axes[path] = [_value("--vary", path, word, types) for word in words]
     return axes
 
 
-def _assignments(option: str, texts: list[str], example: str) -> dict[str, str]:
-    found: dict[str, str] = {}
-    for text in texts:
-        key, _, value = (part.strip() for part in text.partition("="))
-        if not key or not value:
-            raise refusal(option, text, f"must look like {example}")
-        if key in found:
-            raise InputError(f"{option} {key} is given twice")
-        found[key] = value
-    return found
-
-
 def _types(model: str, path: str) -> set[str]:
-    return {form.get("type", "") for form in keys.forms_at(models.load(model).Inputs, path)}
+    return keys.types(keys.forms_at(models.load(model).Inputs, path))
 
 
-def _value(text: str, types: set[str]) -> Any:
+def _value(option: str, path: str, text: str, types: set[str]) -> Any:
     value = parse_value(text)
+    warn_if_learning_rate(option, path, text, value)
     return text if "string" in types and not isinstance(value, str | None) else value
 
 
@@ -120,12 +109,12 @@ def _split(text: str) -> list[str]:
     return [word.strip() for word in words]
 
 
-def _steps(path: str, text: str, *, whole: bool) -> Any:
+def _steps(path: str, text: str, types: set[str]) -> Any:
     import numpy as np
 
     from qualearn.sweeps.grid import MAX_AXIS_VALUES
 
-    parts = [parse_value(part) for part in text.split(":")]
+    parts = [_value("--vary", path, part, types) for part in text.split(":")]
     numbers = all(type(part) in (int, float) and abs(part) < 1e300 for part in parts)
     if len(parts) != 3 or not numbers or parts[2] % 1 or not 2 <= parts[2] <= MAX_AXIS_VALUES:
         allowed = f"must be A,B,C or LOW:HIGH:COUNT with a count from 2 to {MAX_AXIS_VALUES:,}"
@@ -135,4 +124,5 @@ def _steps(path: str, text: str, *, whole: bool) -> Any:
     digits = 14 - floor(log10(max(abs(low), abs(high)) or 1))
     if 0 <= digits <= 22:  # 0.1 rather than 0.09999999999999999
         values[1:-1] = values[1:-1].round(digits)
-    return values.astype(int) if whole and digits >= 0 and not (values % 1).any() else values
+    whole = "integer" in types and digits >= 0 and not (values % 1).any()
+    return values.astype(int) if whole else values

@@ -5,6 +5,7 @@ import re
 import reprlib
 import tomllib
 from collections import Counter
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -75,6 +76,22 @@ def parse_value(text: str) -> Any:
     with suppress(ValueError):
         return float(f"{text[:-1].strip()}e-2" if text.endswith("%") else text)
     return text
+
+
+def toml_value(value: Any, number_format: str = "") -> str:
+    """A value as a case file or the command line takes it.
+
+    >>> toml_value({"uniform": [0, 1 / 3]}, ".2g")
+    '{uniform = [0, 0.33]}'
+    """
+    if isinstance(value, Mapping):
+        pairs = (f"{key} = {toml_value(item, number_format)}" for key, item in value.items())
+        return "{" + ", ".join(pairs) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(toml_value(item, number_format) for item in value) + "]"
+    if isinstance(value, float):
+        return format(value, number_format)
+    return json.dumps(value, ensure_ascii=False)
 
 
 def warn_if_learning_rate(place: str, path: str, text: str, value: Any) -> None:

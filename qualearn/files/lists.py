@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from difflib import get_close_matches
 from math import isclose
 from pathlib import Path
@@ -51,21 +50,21 @@ def read_list(inputs: type[BaseModel], key: str, path: str | Path, **options: An
     lists = [form for form in keys.forms_at(inputs, key) if form.get("type") == "array"]
     if not lists:
         raise InputError(Problem(key, "is not a list, so a table cannot fill it"))
-    entry, title = keys.entry_forms(inputs, lists[0]), key.rpartition(".")[2]
-    expect = list(_headers(inputs, entry))
+    entry, title = keys.entry_forms(lists), key.rpartition(".")[2]
+    expect = list(_headers(entry))
     table = _without_total(read_table(path, expect=expect or [title], **options))
     if len(table.rows) > (most := lists[0].get("maxItems", len(table.rows))):
         raise InputError(f"{table.name}: has {len(table.rows):,} rows, but {key} takes {most:,}")
     if not expect:  # plain values, such as a forgetting rate for each cycle
         column = table.column(title) if len(table.headers) > 1 else 0
-        values = _values(table, column, inputs, entry)
+        values = _values(table, column, entry)
         return ListFile(table, ["" if value is None else value for value in values], set())
 
-    columns = _match_columns(table, inputs, entry, title, expect)
+    columns = _match_columns(table, entry, title, expect)
     entries: list[Any] = [{} for _ in table.rows]
     for own, column in columns.items():
         parts, texts = own.split("."), table.texts(column)
-        values = _values(table, column, inputs, keys.forms_at(inputs, f"{key}.0.{own}"))
+        values = _values(table, column, keys.forms_at(inputs, f"{key}.0.{own}"))
         percentages = [row for row, text in enumerate(texts) if "%" in text and values[row] != text]
         if percentages:  # one warning for a column is enough
             row = percentages[0]
@@ -75,7 +74,7 @@ def read_list(inputs: type[BaseModel], key: str, path: str | Path, **options: An
                 reason = f"{own} clashes with another column; leave one of them blank"
                 raise InputError(Problem(table.where(row), reason))
     for own in columns.keys() & set(entry[0].get("required", [])):
-        if keys.forms_at(inputs, f"{key}.0.{own}")[0].get("type") == "array":
+        if "array" in keys.types(keys.key_forms(entry)[own]):
             entries = [{own: []} | one for one in entries]  # blank means an empty list
     return ListFile(table, [_with_lists(one) for one in entries], set(columns))
 
@@ -96,46 +95,37 @@ def _without_total(table: Table) -> Table:
     return table
 
 
-def _headers(inputs: type[BaseModel], forms: list[Form], prefix: str = "") -> Iterator[str]:
+def _headers(forms: list[Form], prefix: str = "") -> Iterator[str]:
     """Every path inside an entry, with 0 for a position."""
-    for form in forms:
-        children = {k: keys.alternatives(inputs, n) for k, n in form.get("properties", {}).items()}
-        if entries := keys.entry_forms(inputs, form):
-            children["0"] = entries
-        for name, below in children.items():
+    for name, below in (keys.key_forms(forms) | {"0": keys.entry_forms(forms)}).items():
+        if below:
             yield prefix + name
-            yield from _headers(inputs, below, f"{prefix}{name}.")
+            yield from _headers(below, f"{prefix}{name}.")
 
 
-def _resolve(inputs: type[BaseModel], forms: list[Form], folded: str) -> list[str] | None:
+def _resolve(forms: list[Form], folded: str) -> list[str] | None:
     """The parts of the path that a folded header spells."""
     if not folded:
         return []
-    for form in forms:
-        steps = [
-            (name, fold(name), keys.alternatives(inputs, node))
-            for name, node in form.get("properties", {}).items()
-        ]
-        if position := re.match(r"([0-9]{1,4})(?![0-9])\.?", folded):
-            steps.append((str(int(position[1])), position[0], keys.entry_forms(inputs, form)))
-        for part, spelt, below in steps:
-            if below and folded.startswith(spelt):
-                rest = _resolve(inputs, below, folded.removeprefix(spelt))
-                if rest is not None:
-                    return [part, *rest]
+    steps = [(name, fold(name), below) for name, below in keys.key_forms(forms).items()]
+    if position := re.match(r"([0-9]{1,4})(?![0-9])\.?", folded):
+        steps.append((str(int(position[1])), position[0], keys.entry_forms(forms)))
+    for part, spelt, below in steps:
+        if below and folded.startswith(spelt):
+            rest = _resolve(below, folded.removeprefix(spelt))
+            if rest is not None:
+                return [part, *rest]
     return None
 
 
 def _match_columns(
-    table: Table, inputs: type[BaseModel], entry: list[Form], title: str, expect: list[str]
+    table: Table, entry: list[Form], title: str, expect: list[str]
 ) -> dict[str, int]:
     """The column of each key. A misspelt header is refused; an unrelated one is left out."""
     columns: dict[str, int] = {}
     strangers = []
     for column, header in enumerate(table.headers):
-        parts = _resolve(inputs, entry, fold(header)) or _resolve(
-            inputs, entry, without_unit(header)
-        )
+        parts = _resolve(entry, fold(header)) or _resolve(entry, without_unit(header))
         if header.startswith("#") or not (header or any(table.texts(column))):
             continue
         if not parts:
@@ -163,33 +153,29 @@ def _match_columns(
     return columns
 
 
-def _values(table: Table, column: int, inputs: type[BaseModel], forms: list[Form]) -> list[Any]:
+def _values(table: Table, column: int, forms: list[Form]) -> list[Any]:
     """A column in the types that its key takes. What does not fit stays text, to be refused."""
-    types, texts = {form.get("type") for form in forms}, table.texts(column)
+    types, texts = keys.types(forms), table.texts(column)
     if "string" in types:
         return [text or None for text in texts]
     if "boolean" in types:
         return [_TRUTHS.get(text.casefold(), text or None) for text in texts]
     if "array" in types:
-        whole = any(e.get("type") == "integer" for f in forms for e in keys.entry_forms(inputs, f))
+        whole = "integer" in keys.types(keys.entry_forms(forms))
         return [_list_in_cell(text, whole, table.decimal) if text else None for text in texts]
 
-    in_per_cent = re.search(r"%|per ?cent", table.headers[column], re.IGNORECASE)
-    values: list[Any] = []
-    for row, (text, number) in enumerate(zip(texts, table.numbers(column), strict=True)):
-        if number is None:
-            values.append(parse_value(text) if text.startswith("{") else text or None)
-        elif in_per_cent and "%" not in text:
-            if 0 < number < 1:
-                reason = (
-                    f"{text} under {table.headers[column]!r} may be {text}% or a fraction; "
-                    "put % in the cells, or write fractions under a header without it"
-                )
-                raise InputError(Problem(table.where(row), reason))
-            values.append(float(Decimal(repr(number)) / 100))
-        else:
-            values.append(number)
-    return values
+    values, doubtful = table.quantities(column)
+    if doubtful:
+        text = texts[doubtful[0]]
+        reason = (
+            f"{text} under {table.headers[column]!r} may be {text}% or a fraction; "
+            "put % in the cells, or write fractions under a header without it"
+        )
+        raise InputError(Problem(table.where(doubtful[0]), reason))
+    return [
+        None if value == "" else parse_value(text) if text.startswith("{") else value
+        for value, text in zip(values, texts, strict=True)
+    ]
 
 
 def _list_in_cell(text: str, whole: bool, decimal: str | None) -> Any:

@@ -19,6 +19,7 @@ _DIGITS = {  # groups of three, or the Indian groups of two before the last
     )
     for mark, other in ((".", ","), (",", r"\."))
 }
+_DURATION = re.compile(r"(?:(\d{1,6}):(?=[0-5]\d:))?(\d{1,6}):([0-5]\d(?:[.,]\d+)?)")
 _LOOK_ALIKES = str.maketrans({"−": "-", "–": "-", "’": "'"})
 
 
@@ -42,6 +43,18 @@ def parse_number(text: str, decimal: str) -> float | None:
     power = int(parts["power"] or 0) - (2 if parts["percent"] else 0)
     number = float(f"{parts['sign'] or parts['inner_sign']}{digits}e{power}")
     return number if isfinite(number) else None
+
+
+def parse_minutes(text: str) -> float | None:
+    """A stopwatch's h:mm:ss or m:ss in minutes, or None.
+
+    >>> parse_minutes("1:02:30"), parse_minutes("75:15,0"), parse_minutes("1:75")
+    (62.5, 75.25, None)
+    """
+    if not (parts := _DURATION.fullmatch(text)):
+        return None
+    hours, minutes, seconds = (float(part.replace(",", ".")) for part in parts.groups("0"))
+    return 60 * hours + minutes + seconds / 60
 
 
 def readings(text: str) -> tuple[float | None, float | None]:

@@ -1,9 +1,11 @@
 """A user's table: finding its header row, and reading its columns."""
 
+import re
 import reprlib
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -25,6 +27,7 @@ from qualearn.files.text import decode, fold, read_bytes, without_unit
 MAX_COLUMNS = 2_000
 
 _HEADER_WITHIN_ROWS = 50
+_PER_CENT = re.compile(r"%|per ?cent(age)?(?![a-z])", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,26 @@ class Table:
                 )
             numbers.append(comma if marks == {","} else point)
         return numbers
+
+    def quantities(self, column: str | int) -> tuple[list[float | str], list[int]]:
+        """A column's numbers, or a cell's text where it is none, and the rows in doubt.
+
+        A bare number under a header with % becomes a fraction. If it is below 1 it may have been
+        a fraction already, and its row is in doubt.
+        """
+        place = self.column(column) if isinstance(column, str) else column
+        in_per_cent = _PER_CENT.search(self.headers[place])
+        values: list[float | str] = []
+        doubtful = []
+        for row, (text, number) in enumerate(
+            zip(self.texts(place), self.numbers(place), strict=True)
+        ):
+            if number is not None and in_per_cent and "%" not in text:
+                if 0 < number < 1:
+                    doubtful.append(row)
+                number = float(Decimal(repr(number)) / 100)  # 0.07, not 0.07000000000000001
+            values.append(text if number is None else number)
+        return values, doubtful
 
     def _cells(self, column: str | int) -> list[Cell]:
         place = self.column(column) if isinstance(column, str) else column

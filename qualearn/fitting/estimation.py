@@ -18,6 +18,8 @@ from qualearn.errors import InputError
 from qualearn.fitting.curves import Curve
 from qualearn.fitting.observations import Observations
 
+MAX_SEARCH_ROWS = 100_000
+
 _LARGEST_LOG = 600.0  # exp of this is still a float
 _STARTS_POLISHED = 3
 NOISELESS = 1e-7  # a scatter of ln y below this is rounding error
@@ -56,6 +58,11 @@ def estimate(curve: Curve, data: Observations) -> Estimate:
             f"the {curve.name} curve needs at least {size + 1} usable rows with {size} different "
             f"values of {data.x_name}, but got {len(data.x)} with {len(np.unique(data.x))}",
             *map(str, data.skipped),
+        )
+    if curve.search and len(data.x) > MAX_SEARCH_ROWS:
+        raise InputError(
+            f"the {curve.name} curve takes up to {MAX_SEARCH_ROWS:,} rows, but got "
+            f"{len(data.x):,}; average them by lot"
         )
     found = _regression(curve, data) if curve.regressors else _Search(curve, data).estimate()
     if abs(found.point[0]) > _LARGEST_LOG:

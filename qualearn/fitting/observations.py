@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from qualearn.errors import InputError, refusal
+from qualearn.files.rows import MAX_ROWS
 
-MAX_ROWS = 100_000
 MAX_BREAKS = 200
 _LARGEST = 1e100  # so that powers and squares stay finite
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from qualearn.errors import InputError
+from qualearn.errors import InputError, suggestion
 from qualearn.fitting import diagnosis
 from qualearn.fitting.curves import Curve
 from qualearn.fitting.estimation import NOISELESS, estimate, natural
@@ -75,6 +75,9 @@ class Fit:
 
         Beyond the log there is no further training, and no break but those given.
         """
+        if unknown := sorted(parameters.keys() - self.estimates.keys()):
+            advice = suggestion(unknown[0], self.estimates)
+            raise InputError(f"unknown parameter {unknown[0]!r}; {advice}")
         values = [(self.estimates | parameters)[p.name] for p in self._curve.parameters]
         return self._curve.values(self.data, np.asarray(x, dtype=float), *values)
 

@@ -131,7 +131,7 @@ def _output_types(result: Any, asked: Iterable[str]) -> dict[str, str]:
 
 
 def _scalar_type(result: Any, path: str) -> str | None:
-    types = {form.get("type") for form in keys.forms_at(result, path)} - {"null"}
+    types = keys.types(keys.forms_at(result, path)) - {"null"}
     if not types.issubset(_SCALAR_TYPES):
         return None
     return next((kind for kind in _SCALAR_TYPES if kind in types), None)

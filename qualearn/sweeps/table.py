@@ -64,9 +64,12 @@ def tabulate(
     start = 0
     for block in blocks:
         views = {path: column[start : start + block.size] for path, column in columns.items()}
-        filled, left = next(solved) if solved else solve_block(block, views)
-        for path in views if solved else ():
-            views[path][:] = filled[path]
+        if solved is None:
+            _, left = solve_block(block, views)
+        else:
+            filled, left = next(solved)
+            for path, view in views.items():
+                view[:] = filled[path]
         advance(block.size - len(left))
 
         step = min(max(len(left) // _FEWEST_BATCHES, 1), _MOST_BATCH_ROWS)

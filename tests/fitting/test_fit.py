@@ -12,7 +12,7 @@ from scipy import optimize, stats
 
 import qualearn
 from qualearn import InputError, fit
-from qualearn.fitting import compare, observations
+from qualearn.fitting import compare, estimation, observations
 
 X = np.arange(1.0, 61)
 HOURS = np.tile([0.0, 0, 4, 0, 8], 12)
@@ -305,3 +305,15 @@ def test_the_cumulative_average_hands_over_the_rate_that_gives_the_same_total_ti
     inputs = fitted("cumulative-average", y).model_inputs[0].inputs
     rate, b = inputs["production_rate"], inputs["learning_exponent"]
     assert 60 ** (1 - b) / ((1 - b) * rate) == pytest.approx(y.sum())
+
+
+def test_only_a_search_has_the_lower_limit_on_rows(monkeypatch):
+    monkeypatch.setattr(estimation, "MAX_SEARCH_ROWS", 7)
+    ranking = compare(range(1, 9), [10, 8, 7.1, 6.3, 6, 5.7, 5.3, 5.1])
+    assert {fitted.curve for fitted in ranking.fits} == {"wright", "exponential"}
+    assert "takes up to 7 rows, but got 8" in ranking.not_fitted["plateau"]
+
+
+def test_predict_refuses_a_misspelt_parameter():
+    with pytest.raises(InputError, match="did you mean learning_exponent"):
+        fit([1, 2, 4], [10, 8, 6.5]).predict(8, learning_exponnt=0.2)

@@ -1,12 +1,14 @@
 """`qualearn fit` on small simulated files."""
 
 import json
-import sys
+from datetime import timedelta
+from pathlib import Path
 
+import openpyxl
 import pytest
 
 from qualearn import fit
-from qualearn.cli import main
+from qualearn.fitting import read_log
 
 ROWS = [(1, 10.2), (2, 7.9), (3, 7.1), (4, 6.3), (6, 5.7), (8, 5.1), (12, 4.4), (16, 4.15)]
 LINES = [f"{x},{y}" for x, y in ROWS]
@@ -15,19 +17,14 @@ EXPECTED = fit(*zip(*ROWS, strict=True)).estimates["learning_exponent"]
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Run the command on a log; give its exit status, output and messages."""
-    monkeypatch.chdir(tmp_path)
+def run(run):
+    """Run the command on a log with this text."""
 
-    def run(text, *options, encoding="utf-8", y="minutes"):
-        (tmp_path / "log.csv").write_text(text, encoding=encoding)
-        command = ["qualearn", "fit", "log.csv", "--x", "unit", "--y", y, *options]
-        monkeypatch.setattr(sys, "argv", command)
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
+    def fit_log(text, *options, encoding="utf-8", y="minutes"):
+        Path("log.csv").write_text(text, encoding=encoding)
+        return run("fit", "log.csv", "--x", "unit", "--y", y, *options)
 
-    return run
+    return fit_log
 
 
 def test_the_report_gives_estimates_and_model_keys(run):
@@ -41,6 +38,38 @@ def test_a_spreadsheet_export_gives_the_clean_result(run):
     text = "\r\n".join(["Line 4", "", " Unit ;MINUTES", *lines, ";"])
     status, out, _ = run(text, "--json", encoding="utf-16")
     assert (status, json.loads(out)["learning_exponent"]) == (0, pytest.approx(EXPECTED))
+
+
+@pytest.mark.parametrize(("scale", "in_doubt"), [(1, False), (0.1, False), (0.01, True)])
+def test_per_cent_in_the_header_is_per_cent_in_the_cells(run, scale, in_doubt):
+    def fitted(header, sign):
+        lines = [f"{x},{y * scale:g}{sign}" for x, y in ROWS]
+        return run("\n".join([f"unit,{header}", *lines]), "--json", y="defects")
+
+    in_header, in_cells = fitted("Defects (%)", ""), fitted("defects", "%")
+    assert in_header.out == in_cells.out == fitted("Defects (%)", "%").out
+    (use,) = (u for u in json.loads(in_header.out)["model_inputs"] if "defect_rate" in u["inputs"])
+    assert use["inputs"]["defect_rate"] == pytest.approx(0.0415 * scale, rel=0.05)
+    assert ("line 2: 0.102 was read as 0.102%" in in_header.err) == in_doubt
+    assert bool(in_header.err) == in_doubt and not in_cells.err
+    assert fitted("Defects (per centre)", "").out == fitted("defects", "").out
+
+
+def test_stopwatch_times_are_minutes(run):
+    expected = pytest.approx(fit(*zip(*ROWS, strict=True)).estimates["first_unit_value"])
+    times = [f"{x},{int(y)}:{y % 1 * 60:02.0f}" for x, y in ROWS]
+    _, out, err = run("\n".join(["unit,minutes", *times]), "--json")
+    assert json.loads(out)["first_unit_value"] == expected
+    assert "line 2: 10:12 was read as 10.2 minutes" in err
+    # Beside plain numbers its unit is unknown.
+    assert "row 10: minutes is '4:00', not a number" in run(f"{CLEAN}\n20,4:00").err
+
+    book = openpyxl.Workbook()
+    for row in [("unit", "time"), *((x, timedelta(minutes=y)) for x, y in ROWS)]:
+        book.active.append(row)
+    book.save("log.xlsx")
+    log = read_log("log.xlsx", ["unit", "time"])
+    assert fit(log["unit"], log["time"]).estimates["first_unit_value"] == expected
 
 
 def test_a_bad_row_is_named_by_its_line(run):
@@ -94,6 +123,7 @@ def test_the_plot_keeps_a_header_as_text(run, tmp_path):
         (["--curve", "learn-forget", "--breaks", "bad.csv"], "bad.csv, line 2"),
         (["--break-scale", "0"], "above 0"),
         (["--where", "yard"], "COLUMN=VALUE"),
+        (["--where", "unit=1", "--where", "unit=2"], "given twice"),
         (["--plot", "fit.doc"], ".png"),
         (["--plot", "missing/fit.png"], "cannot write"),
     ],
