@@ -1,6 +1,8 @@
 """The `qualearn` command. Each command imports what it needs only when it runs."""
 
+import io
 import sys
+from contextlib import suppress
 
 import typer
 
@@ -21,8 +23,24 @@ app.add_typer(fit.commands)
 
 def main() -> None:
     """Exit with 0 when done, 1 when a reproduction failed or drifted, 2 on bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack some letters of a name
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="qualearn")
-    except InputError as error:
+        try:
+            app(prog_name="qualearn")
+        finally:
+            _flush()
+    except BrokenPipeError:  # `head` has seen enough; Typer ends this way too
+        sys.exit(1)
+    except (InputError, OSError) as error:
         print(f"qualearn: {error}", file=sys.stderr)
         sys.exit(2)
+
+
+def _flush() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(OSError):  # or Python tries again as it exits, and complains
+            sys.stdout.close()
+        raise

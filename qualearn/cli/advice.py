@@ -25,6 +25,7 @@ Advice = tuple[str, list[Listing]]
 
 
 def _columns(entries: Sequence[Any], keys: str) -> dict[str, Sequence[Any]]:
+    """A column for each of the space-separated `keys`."""
     return {label(key): [getattr(entry, key) for entry in entries] for key in keys.split()}
 
 
@@ -94,7 +95,7 @@ def _equal_shipments(case: Any, result: Any) -> Advice:
 
 def _stochastic(case: Any, result: Any) -> Advice:
     first = result.cycles[0]
-    keys = "cycle shipments lot_size reorder_point safety_factor defect_rate investment_cost"
+    plan = "cycle shipments lot_size reorder_point safety_factor annual_cost"
     quality = "Investing in quality does not pay."
     if first.investment_cost > 0:
         quality = (
@@ -104,17 +105,22 @@ def _stochastic(case: Any, result: Any) -> Advice:
     return (
         f"{_shipments(result)} Reorder when stock falls to {_count(first.reorder_point, 'unit')}. "
         f"{quality} {_joint_cost(result, 'Vendor and buyer')}"
-    ), [Listing("Each cycle", _columns(result.cycles, f"{keys} annual_cost"))]
+    ), [
+        Listing("Each cycle", _columns(result.cycles, plan)),
+        Listing(
+            "Quality in each cycle", _columns(result.cycles, "cycle defect_rate investment_cost")
+        ),
+    ]
 
 
 def _supplier_vendor(case: Any, result: Any) -> Advice:
     names = _names(case.suppliers, "supplier")
     rows = (
-        (cycle.cycle, *order)
+        (cycle.cycle, name, parts, times, parts * times)
         for cycle in result.cycles
-        for order in zip(names, cycle.order_quantities, cycle.multipliers, strict=True)
+        for name, parts, times in zip(names, cycle.order_quantities, cycle.multipliers, strict=True)
     )
-    headings = "Cycle", "Supplier", "Parts per delivery", "Deliveries per batch"
+    headings = "Cycle", "Supplier", "Parts per delivery", "Deliveries per batch", "Parts per batch"
     plan = _columns(result.cycles, "cycle lot_size annual_cost")
     plan["Production days"] = [cycle.production_time * _DAYS_A_YEAR for cycle in result.cycles]
     return (
@@ -204,11 +210,13 @@ def _make_or_buy(case: Any, result: Any) -> Advice:
         for place, units in zip(places, sum(plan.machines, []) + plan.suppliers, strict=True)
         if units
     )
+    late = result.completion_time - case.due_time
+    timing = f"{number(late)} more than" if late > 1e-9 * case.due_time else "within"
     tolerance = "" if result.feasible else " This allocation breaks the assembly tolerance."
     return (
         f"Make {cell(sum(split['Make']))} parts and buy {cell(sum(split['Buy']))}. The order costs "
         f"{number(result.total_cost)} and takes {number(result.completion_time)} working "
-        f"minutes, against {number(case.due_time)} until it is due.{tolerance}"
+        f"minutes, {timing} the {number(case.due_time)} until it is due.{tolerance}"
     ), [
         Listing("Each component", split | _columns(plans, "in_house_variance supplier_variance")),
         _from_rows("Where the units come from", ("Component", "Source", "Units"), rows, 2),
@@ -231,7 +239,10 @@ def _variance_investment(case: Any, result: Any) -> Advice:
     )
     headings = "Component", "Units", "Cycle", "Investment", "Variance after"
     course = _columns(result.cycles, "investment closing_quality_loss cumulative_roi_pct")
-    opening = {"no_gain": "No plan lowers the loss. The least spending is", "optimal": "Spend"}
+    opening = {
+        "optimal": "For the best return on investment, spend",
+        "no_gain": "No plan lowers the loss. The least spending is",
+    }
     limits = "" if result.feasible else " This plan breaks a budget or a least learning rate."
     return (
         f"{opening.get(result.status, 'The plan you gave spends')} {number(result.investment)} "

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import sys
 import textwrap
 from collections.abc import Iterator
 from typing import Any
@@ -13,6 +12,10 @@ from qualearn.cli.advice import ADVISERS
 
 _WIDEST = 100
 _MOST_ROWS = 1_000
+_PUBLISHED = (
+    "This plan follows the source's equations as published. "
+    "For the corrected model, add --set formulation=corrected."
+)
 
 
 def print_plan(model: str, case: Any, result: Any) -> None:
@@ -22,14 +25,15 @@ def print_plan(model: str, case: Any, result: Any) -> None:
     sentences, tables = ADVISERS[model](case, result) if model in ADVISERS else ("", [])
     if sentences := f"{sentences} {caveat(result)}".strip():
         lines += ["", *textwrap.wrap(sentences, width)]
+    if getattr(case, "formulation", "") == "published":
+        lines += ["", *textwrap.wrap(_PUBLISHED, width)]
     lines += ["", *_figures(result, width)]
     for title, columns, repeat in tables:
         shown = {heading: values[:_MOST_ROWS] for heading, values in columns.items()}
         lines += ["", *textwrap.wrap(title, width), *layout.table(shown, width, repeat=repeat)]
         if (rows := max(map(len, columns.values()))) > _MOST_ROWS:
             lines.append(f"... and {rows - _MOST_ROWS:,} more rows; --json gives them all")
-    encoding = sys.stdout.encoding or "utf-8"  # it may lack some letters of a name
-    print("\n".join(lines).encode(encoding, "backslashreplace").decode(encoding))
+    print("\n".join(lines))
 
 
 def caveat(result: Any) -> str:

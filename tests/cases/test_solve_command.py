@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import re
 import subprocess
 import sys
@@ -55,6 +56,7 @@ def test_every_key_is_described_and_its_default_is_allowed(model):
 def test_describe_gives_ranges_and_defaults():
     found = {k.path: k for k in reference.describe(models.load("supplier-vendor").Inputs)}
     assert found["learning_exponent"][2:] == ("a number >= 0 and < 1", "0")
+    assert found["cycles"].allowed == "a whole number >= 1 and <= 10,000"
     assert found["formulation"][2:] == ('"corrected" or "published"', '"corrected"')
     assert found["suppliers.N.holding_cost"][2:] == ("a number > 0", "required")
     assert found["suppliers.N.defect_rate.uniform"].allowed == "a list of 2 numbers >= 0 and < 1"
@@ -67,6 +69,20 @@ def test_the_plan_and_the_json_hold_the_result(run, case_file):
     plan = run("solve", "imperfect-eoq", file).out
     assert f"Order {result.lot_size:,.0f} units at a time" in plan
     assert f"every {365 * result.cycle_time:.2f} days" in plan
+
+
+@pytest.mark.parametrize("formulation", ["published", "corrected"])
+def test_a_plan_says_when_its_equations_are_the_published_ones(run, case_file, formulation):
+    out = run("solve", "supplier-vendor", case_file("supplier-vendor", formulation=formulation)).out
+    assert ("as published" in out) == (formulation == "published")
+
+
+@pytest.mark.parametrize("due_time", [16_800, 10**6])
+def test_a_plan_says_how_late_the_order_is(run, case_file, due_time):
+    file = case_file("make-or-buy", due_time=due_time)
+    late = json.loads(run("solve", "make-or-buy", file, "--json").out)["completion_time"] - due_time
+    timing = f"{late:,.0f} more than" if due_time == 16_800 else "within"
+    assert f"{timing} the {due_time:,} " in " ".join(run("solve", "make-or-buy", file).out.split())
 
 
 def test_set_reaches_any_key(run, case_file):
@@ -96,6 +112,7 @@ def test_set_reaches_any_key(run, case_file):
         ({}, ["--set", "demand"], "must look like demand=1000"),
         ({}, ["--set", "suppliers.2.unit_cost=5"], "suppliers has positions 0 to 1"),
         ({}, ["--set", "suppliers.unit_cost=5"], "as in suppliers.0.unit_cost"),
+        ({}, ["--set", "suppliers.Acme.unit_cost=5"], "as in suppliers.0.unit_cost"),
         ({}, ["--table", "demand=x.csv"], "demand: is not a list"),
         ({}, ["--table", "suppliers=x.csv"], "x.csv: cannot be read"),
     ],
@@ -112,6 +129,11 @@ def test_a_percentage_as_an_exponent_gets_a_warning(run, case_file):
     status, _, err = run("solve", "vendor-buyer", file, "--set", "learning_exponent=80%")
     assert status == 0
     assert "read as 0.8; a learning rate of 80% is the exponent 0.322" in err
+    for values in ("0,80%", "0:80%:2"):
+        err = run(
+            "sweep", "vendor-buyer", file, f"--vary=learning_exponent={values}", "--out=-"
+        ).err
+        assert "--vary: learning_exponent of 80% was read as 0.8" in err
     Path("list.csv").write_text("supplier_learning_exponent\n90%\n80%\n")
     err = run("solve", "training-allocation", "--table", "suppliers=list.csv").err
     assert err.count("a learning rate of") == 1
@@ -254,6 +276,40 @@ def test_names_stay_text(solve_suppliers):
 def test_a_wide_table_continues_below_with_its_names():
     lines = list(layout.table({"Name": ["工場"], "First": [1.5], "Second": [None]}, width=12))
     assert [line for line in lines if "工場" in line] == ["工場  1.500", "工場       -"]
+
+
+def solve_in_a_process(case, stdout=subprocess.PIPE, **environment):
+    return subprocess.run(
+        [sys.executable, "-m", "qualearn", "solve", "supplier-vendor", "-"],
+        input=json.dumps(case, ensure_ascii=False).encode(),
+        stdout=stdout,
+        stderr=subprocess.PIPE,
+        env=os.environ | environment,
+    )
+
+
+def test_a_name_that_the_locale_cannot_show_is_spelt_out():
+    case = keys.with_value(qualearn.example("supplier-vendor"), "suppliers.0.name", "Müller")
+    done = solve_in_a_process(
+        case, LC_ALL="C", PYTHONUTF8="0", PYTHONCOERCECLOCALE="0", PYTHONIOENCODING=""
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert rb"M\xfcller" in done.stdout
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_output_that_cannot_be_written_gives_no_traceback(unbuffered):
+    case = qualearn.example("supplier-vendor")
+    with open("/dev/full", "wb") as full:
+        done = solve_in_a_process(case, full, PYTHONUNBUFFERED=unbuffered)
+    assert done.returncode == 2
+    assert re.fullmatch(rb"qualearn: .*No space left on device\n", done.stderr)
+
+    reader, writer = os.pipe()  # as after `| head`
+    os.close(reader)
+    with open(writer, "wb") as pipe:
+        assert solve_in_a_process(case, pipe, PYTHONUNBUFFERED=unbuffered).stderr == b""
 
 
 def test_solve_reads_standard_input_and_loads_no_heavy_library():
