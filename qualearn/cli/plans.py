@@ -40,8 +40,10 @@ def caveat(result: Any) -> str:
     """A sentence for a plan whose search stopped at a limit, or ""."""
     if not str(status := getattr(result, "status", "")).endswith("limit"):
         return ""
-    limit = "a limit" if status == "limit" else f"its {status.replace('_', ' ')}"
-    sentence = f"The search stopped at {limit}, so this plan is the best found, not proven best."
+    limit = status.replace("_", " ")
+    sentence = (
+        f"The search stopped at its {limit}, so this is the best plan found, not proven best."
+    )
     if (gap := getattr(result, "gap", None)) is not None:
         sentence += f" The proven gap is {layout.number(100 * gap)}%."
     return sentence

@@ -143,11 +143,11 @@ def test_a_percentage_as_an_exponent_gets_a_warning(run, case_file):
 def test_a_search_that_stops_at_a_limit_says_so(run, case_file, monkeypatch):
     module = models.load("vendor-buyer")
     result = qualearn.solve("vendor-buyer", qualearn.example("vendor-buyer"))
-    stopped = result.model_copy(update={"status": "limit", "gap": 0.025})
+    stopped = result.model_copy(update={"status": "size_limit", "gap": 0.025})
     monkeypatch.setattr(module, "solve", lambda case: stopped)
     status, out, err = run("solve", "vendor-buyer", case_file("vendor-buyer"), "--json")
-    assert (status, json.loads(out)["status"]) == (0, "limit")
-    assert "not proven best. The proven gap is 2.5%" in err
+    assert (status, json.loads(out)["status"]) == (0, "size_limit")
+    assert "stopped at its size limit" in err and "not proven best. The proven gap is 2.5%" in err
 
 
 def flattened(node, prefix=""):
