@@ -130,6 +130,10 @@ def _problems(root: type[Case], detail: "ErrorDetails") -> list[Problem]:
     allowed = allowed.replace("String should", "must").replace("a integer", "an integer")
     if kind in ("model_type", "model_attributes_type"):
         allowed = "must be a table of keys and values"
+    if kind == "int_from_float":
+        allowed = "must be a whole number"
+    if kind == "float_type" and "<number>" in detail["loc"] and isinstance(value, list | tuple):
+        allowed += ", or a range written {uniform = [low, high]}"
     return refusal(path, value, allowed + _hint(path, value, kind)).problems
 
 

@@ -108,6 +108,8 @@ def test_set_reaches_any_key(run, case_file):
         ({"demand": float("nan")}, [], "demand: got nan"),
         ({"learning_exponent": 80}, [], "a learning rate of 80% is the exponent 0.322"),
         ({}, ["--set", "cycles=1000000"], "--set cycles: got 1000000, but it must be less"),
+        ({}, ["--set", "cycles=2.5"], "got 2.5, but it must be a whole number\n"),
+        ({"type1_error": [0, 0.04]}, [], "a range written {uniform = [low, high]}"),
         ({}, ["--set", "demnad=5"], "did you mean demand?"),
         ({}, ["--set", "demand"], "must look like demand=1000"),
         ({}, ["--set", "suppliers.2.unit_cost=5"], "suppliers has positions 0 to 1"),

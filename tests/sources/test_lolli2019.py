@@ -57,3 +57,10 @@ def test_tied_splits_go_to_the_earlier_column_whatever_the_rounding_error():
         predictors = pd.DataFrame({"x": [1, 2, 3, 4 + noise], "y": [5, 5, 9, 9]})
         found = trees.leaves(trees.grow(predictors, ["no", "no", "yes", "yes"]), predictors)
         assert found == [(("x ≤ 2.5",), "no", 2), (("x > 2.5",), "yes", 2)]
+
+
+def test_experience_stays_finite_under_the_wrong_sign():
+    inputs = Inputs.parse(qualearn.example("training-cycles"))
+    history = run_readings(inputs, np.array([[True, False] * 60]), ["sign"])
+    assert history.status == "optimal"
+    assert np.isfinite(history.after).all()

@@ -41,11 +41,12 @@ class _Forgetting(Forgetting):
         )
 
     def after(self, pairs: Pairs, run: Values) -> Pairs:
-        # Past the ceiling, (8) and (15) would give less than one item of experience.
+        # Past the ceiling, (8) and (15) would give less than one item of experience. With the sign
+        # in our copy, (8) overflows; long before 1e30 items, a delivery teaches nothing more.
         with np.errstate(over="ignore"):
             pairs = super().after(pairs, run)
         return pairs._replace(
-            cumulative_supplied=np.maximum(pairs.cumulative_supplied, 1),
+            cumulative_supplied=np.clip(pairs.cumulative_supplied, 1, 1e30),
             cumulative_inspected=np.maximum(pairs.cumulative_inspected, 1),
         )
 
