@@ -1,9 +1,9 @@
 """How the training plan evolves over deliveries and breaks (Lolli et al., 2019).
 
 Each cycle is a delivery from every supplier or a break for all. A delivery is planned as in
-`training-allocation`: to the global optimum, from the current state, with fresh budgets and no
-look-ahead. A break costs nothing, but defect rates and inspection costs climb along forgetting
-curves (5), (12), and experience shrinks to match (8), (15).
+`training-allocation`, to the global optimum, as if it were the last and with the budgets renewed.
+Nothing is paid during a break, but defect rates and inspection costs climb along forgetting curves
+(5), (12), and experience shrinks to match (8), (15).
 
 Four points are our reading of the paper. Forgetting stops at the level of the first item ever made
 or inspected, which (2) and (10) recover from the starting state. A defect rate never exceeds 1. The

@@ -1,11 +1,11 @@
 """Which quality characteristics should get the improvement projects? Serel et al. (2003).
 
-A product has p quality characteristics, all on target. Their variances cost Taguchi's expected
+Each of p quality characteristics is centred on its target. Their variances cost Taguchi's expected
 loss, continuously and undiscounted, for n periods; correlated pairs add a cross term, which may not
-be negative. Each variance decays exponentially by itself (autonomous learning). An investment moves
-one characteristic s_i periods further along its curve from the end of the period in which it is
-made (induced learning). There are N investments, free of charge, and at most one per characteristic
-and period. The aim is the largest saving in quality cost. The paper's model needs no correction.
+be negative. Each variance decays exponentially by itself (autonomous learning). An investment skips
+s_i periods of one characteristic's decay, taking effect when its own period ends (induced
+learning). There are N investments, free of charge, and at most one per characteristic and period.
+The aim is the largest saving in quality cost. The paper's model needs no correction.
 
 An earlier investment lowers the loss at every instant, so a characteristic takes its investments in
 the first periods and only their numbers are left to choose. Branch and bound proves the best

@@ -1,10 +1,11 @@
 """Lots, safety stock and quality spending for a vendor and a buyer who face random demand.
 
-The vendor makes nQ units a run, on Wright's learning curve, and ships n lots of Q. A fraction y is
-defective, and an annual payment lowers it from y0. The buyer screens every lot without error and
-keeps the rejects until the next delivery. Demand is normal, review is continuous and shortages are
-backlogged. The first lot of a run has the lead time Q/P + b and the others T_b; all carry the same
-safety stock. Each cycle is planned on its own, as if every earlier run had the same size.
+The vendor works on Wright's learning curve. Each run of nQ units travels in n equal lots, with a
+defective share y that an annual payment lowers from y0. The buyer screens every lot without error
+and keeps the rejects until the next delivery. Demand is normal, stock is watched constantly and
+customers wait when it runs out. Lead time is Q/P + b for a run's first lot and T_b afterwards, with
+one safety stock throughout. Each cycle is planned on its own, as if every earlier run had the same
+size.
 
 "published" is eq. 23 of Mukherjee et al. (2019). "corrected" spreads a run's shortages over the
 whole run, where the paper divides them by one shipment interval, and takes the vendor's stock from
