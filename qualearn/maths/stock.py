@@ -34,7 +34,7 @@ def vendor_path(
 ) -> VendorPath:
     """Production of nQ units on Wright's curve, and n lots of Q that leave `interval` apart.
 
-    The first lot leaves as soon as it is made.
+    Shipping starts once one lot is finished.
 
     >>> float(vendor_path(10, 3, 2.0, rate=10).stock.max())
     20.0

@@ -1,19 +1,19 @@
 """How many shipments, and how large, when stock waits at the buyer? Khan (2010), chapter 7.
 
-A vendor makes nQ units per setup and ships them in n lots of Q. The first lot leaves as soon as it
-is made, the others follow Q/P apart, and they wait in the buyer's warehouse (the policy of Braglia
-and Zavanella). There the buyer pays for storage and the vendor for the money tied up. The spacing
-stays Q/P when learning makes production faster. Lots do not queue for screening. Defects,
-inspection errors, learning and the aim are as in `vendor-buyer`.
+A vendor makes nQ units per setup and ships them in n lots of Q. Shipping starts once one lot is
+finished. The lots go Q/P apart and wait in the buyer's warehouse (the policy of Braglia and
+Zavanella). There the buyer pays for storage and the vendor for the money tied up. The spacing stays
+Q/P when learning makes production faster. Lots do not queue for screening. Defects, inspection
+errors, learning and the aim are as in `vendor-buyer`.
 
 The "published" formulation is equations 7.9, 7.13 and 7.16. With learning it counts as the vendor's
 stock all that has been made, shipped or not, and only until production ends, so it does not join
 the case without learning. The "corrected" one is the cost of the real stock path. It also shortens
 the buyer's run-down by the rejects, and mends learning across cycles as `vendor-buyer` does.
 
-Each cycle minimises its own annual cost, in order. The method and its limits are those of
-`vendor-buyer`: a closed form without learning, and with it branch and bound over lots of at least
-one unit and up to a million shipments per batch.
+Cycles are optimised one after another, without regard to later ones. The method and its limits are
+those of `vendor-buyer`: a closed form without learning, and with it branch and bound over lots of
+at least one unit and up to a million shipments per batch.
 """
 
 import numpy as np

@@ -1,9 +1,10 @@
 """The lot size when a random fraction of each lot is defective (Khan 2010, section 1.7).
 
-A lot of Q units arrives at once and is screened without error at rate x, while demand D is met
-from the units found good. The defective fraction g is drawn once a lot. The defectives are sold
-together when screening ends, and the next lot arrives when the good units run out. Screening must
-keep ahead of demand even in the worst lot; `inspection-learning` covers the case where it does not.
+The whole lot of Q units is delivered together. A faultless inspector works through it at rate x,
+and the good units supply demand D. The defective fraction g is drawn once a lot. The defectives are
+sold together when screening ends, and the next lot arrives when the good units run out. Screening
+must keep ahead of demand even in the worst lot; `inspection-learning` covers the case where it does
+not.
 
 The corrected formulation is Maddah and Jaber's (1.16): expected profit of a cycle over its expected
 length, which is what the buyer earns in the long run. The published one is Salameh and Jaber's

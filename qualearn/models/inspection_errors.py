@@ -1,10 +1,10 @@
 """The lot size when the inspector makes mistakes (Khan 2010, chapter 3).
 
-As in `imperfect-eoq`, but a good unit is rejected with probability m1 and a defective one is passed
-with probability m2. The three fractions g, m1 and m2 are independent and drawn once a lot. Rejected
-units are sold off when screening ends. Passed defectives come back from customers evenly over the
-cycle, are replaced from stock and are sold off when it ends. The good units that pass must keep
-ahead of demand even in the worst lot.
+This is `imperfect-eoq` with an inspector who errs: m1 is the chance of rejecting a good unit, and
+m2 of passing a defective. The three fractions g, m1 and m2 are independent and drawn once a lot.
+Rejected units are sold off when screening ends. Customers return passed defectives at a steady rate
+and get good units instead; the returns are sold at the cycle's end. The good units that pass must
+keep ahead of demand even in the worst lot.
 
 The published formulation is (3.9) with (A2.1) as printed. It books the selling price on a returned
 unit and again on its replacement, and its stock path leaves the replacements on the shelf. The

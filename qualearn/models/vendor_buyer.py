@@ -1,8 +1,8 @@
 """How many shipments per batch, and how large, between vendor and buyer? Khan (2010), chapter 6.
 
-A vendor makes nQ units per setup and ships them in n lots of Q. The first lot leaves as soon as it
-is made, and each later one when the buyer runs out (Hill's policy). The buyer screens every lot on
-arrival and removes its rejects when that is done. Demand is steady, with no shortage and no lead
+A vendor makes nQ units per setup and ships them in n lots of Q. Shipping starts once one lot is
+finished, and the next goes whenever the buyer runs out (Hill's policy). The buyer screens every lot
+on arrival and removes its rejects when that is done. Demand is steady, with no shortage and no lead
 time. The defect rate and the two inspection errors are independent and drawn once per batch; an
 error has no cost of its own, and a defective unit that passes meets demand. Production follows
 Wright's curve without forgetting. The aim is the least expected annual cost of both firms together.
@@ -12,11 +12,11 @@ real stock path. It spaces the lots by the time that their accepted units last, 
 units that were really made, follows the learning curve from where the last batch left it, and lets
 the spread of the rejected share add to the buyer's stock.
 
-Each cycle minimises its own annual cost, in order, as in the thesis; that is not a joint optimum
-over all cycles. Without learning the optimum is a closed form. With learning, branch and bound
-proves the best number of shipments, and a lot is at least one unit, where Wright's curve starts. If
-more than a million shipments might be better still, `status` is "size_limit" and `gap` says by how
-much. A case without learning that calls for more than a billion is refused.
+As in the thesis, cycles are optimised one after another, without regard to later ones. Without
+learning the optimum is a closed form. With learning, branch and bound proves the best number of
+shipments, and a lot is at least one unit, where Wright's curve starts. If more than a million
+shipments might be better still, `status` is "size_limit" and `gap` says by how much. A case without
+learning that calls for more than a billion is refused.
 """
 
 from qualearn.maths import Values

@@ -13,11 +13,11 @@ save money. The "corrected" one orders enough, draws parts as fast as assembly u
 delivery forward when screening cannot keep up, counts the products that hold a defective part, and
 learns only from the units that were really made.
 
-Each cycle minimises its own annual cost, in order, as in the thesis; that is not a joint optimum
-over all cycles. Wright's first units are slow, so lots too small to keep the mean finished stock
-above zero are left out. Branch and bound on the lot size proves the best multipliers for any number
-of suppliers. Should it run out of steps, `status` is "size_limit" and `gap` says what might be left
-to save. Cycles times suppliers may be at most a million.
+As in the thesis, cycles are optimised one after another, without regard to later ones. Wright's
+first units are slow, so lots too small to keep the mean finished stock above zero are left out.
+Branch and bound on the lot size proves the best multipliers for any number of suppliers. Should it
+run out of steps, `status` is "size_limit" and `gap` says what might be left to save. Cycles times
+suppliers may be at most a million.
 """
 
 from statistics import fmean

@@ -1,9 +1,9 @@
 """Spend on learning, cycle by cycle, to shrink each component's variance at the best return.
 
-This is the second stage of Pratama et al. (2018). A stream is one component on one side, in-house
-or supplier. In each cycle it learns for g periods and then forgets during a break. Faster learning
-costs exponentially more. The return on investment (ROI) is the fall in Taguchi's loss on one order,
-divided by all that is spent: 100% breaks even.
+This is the second stage of Pratama et al. (2018). The made and the bought units of each component
+form separate streams. In each cycle a stream learns for g periods and then forgets during a break.
+Faster learning costs exponentially more. The return on investment (ROI) is the fall in Taguchi's
+loss on one order, divided by all that is spent: 100% breaks even.
 
 "published" evaluates given proportions with the arithmetic that gives the paper's tables: eq. 8
 without the brackets of its denominator, the in-house loss doubled, and 2.718 for e in eq. 4. It
