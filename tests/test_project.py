@@ -8,6 +8,7 @@ import tomllib
 import zipfile
 
 import nbformat
+import papermill
 import pytest
 import yaml
 from packaging.requirements import Requirement
@@ -46,6 +47,8 @@ def test_a_notebook_is_committed_executed_and_checked(name):
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     assert parameters.declared(name) == parameters.paper_case(name)
+    seen = papermill.inspect_notebook(str(paths.NOTEBOOKS / f"{name}.ipynb"))
+    assert set(seen) == {*parameters.declared(name), "output_dir"}, "an = hides a line from it"
     for cell in code:
         assert "nbval" not in (cell.source + str(cell.metadata)).lower(), "no cell is exempt"
         for output in cell.outputs:

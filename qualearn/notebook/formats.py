@@ -4,7 +4,8 @@ import csv
 import io
 import math
 import re
-from collections.abc import Mapping, Sequence
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -133,9 +134,15 @@ def to_csv(frame: pd.DataFrame) -> str:
 def to_latex(rows: Sequence[Sequence[str]], *, comment: str) -> str:
     """A booktabs `tabular` whose first row is the heading. All text is escaped."""
 
-    def line(row: Sequence[str]) -> str:
-        texts = ("".join(_LATEX.get(c, c) for c in " ".join(cell.split())) for cell in row)
-        return " & ".join(texts) + r" \\"
+    def escaped(text: str) -> str:
+        return "".join(_LATEX.get(c, c) for c in " ".join(text.split()))
+
+    def heading(text: str) -> str:  # on several lines, or it would set the column's width
+        lines = [escaped(part) for part in textwrap.wrap(text, 12, break_long_words=False)]
+        return r"\shortstack[r]{" + r"\\".join(lines) + "}" if len(lines) > 1 else escaped(text)
+
+    def line(row: Sequence[str], write: Callable[[str], str] = escaped) -> str:
+        return " & ".join(map(write, row)) + r" \\"
 
     def alignment(column: Sequence[str]) -> str:
         if max(map(len, column[1:]), default=0) > 45:
@@ -144,5 +151,5 @@ def to_latex(rows: Sequence[Sequence[str]], *, comment: str) -> str:
 
     layout = "".join(map(alignment, zip(*rows, strict=True)))
     head = [f"% {' '.join(comment.split())}", rf"\begin{{tabular}}{{{layout}}}", r"\toprule"]
-    body = [line(rows[0]), r"\midrule", *map(line, rows[1:]), r"\bottomrule", r"\end{tabular}"]
-    return "\n".join(head + body) + "\n"
+    body = [line(rows[0], heading), r"\midrule", *map(line, rows[1:])]
+    return "\n".join([*head, *body, r"\bottomrule", r"\end{tabular}"]) + "\n"

@@ -86,11 +86,14 @@ def write(out: Path, folder: Path) -> None:
 
 
 def _for_the_site(notebook: dict[str, Any]) -> dict[str, Any]:
-    """Name the folded solutions, and give each picture a text for screen readers."""
+    """Fold solutions and bookkeeping code, and give each picture a text for screen readers."""
     for cell in notebook["cells"]:
         options: dict[str, Any] = {}
         if "solution" in cell["metadata"].get("tags", []):
             options |= {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide it"}
+        elif _only_presents(cell):
+            cell["metadata"]["tags"] = ["hide-input"]
+            options |= {"code_prompt_show": "Show the code", "code_prompt_hide": "Hide it"}
         for output in cell.get("outputs", []):
             if "image/png" in output.get("data", {}):
                 text = "".join(output["data"]["text/plain"])
@@ -98,6 +101,13 @@ def _for_the_site(notebook: dict[str, Any]) -> dict[str, Any]:
                 options["image"] = {"alt": f"{axes[1]} against {axes[2]}" if axes else "Diagram"}
         cell["metadata"]["mystnb"] = options
     return notebook
+
+
+def _only_presents(cell: dict[str, Any]) -> bool:
+    """Whether a cell just lays out a box diagram or fills in findings."""
+    texts = ["".join(o.get("data", {}).get("text/plain", "")) for o in cell.get("outputs", [])]
+    fills_findings = all(text.startswith("<Finding") for text in texts)
+    return bool(texts) and (fills_findings or "diagrams.canvas(" in "".join(cell["source"]))
 
 
 def _placeholder(name: str) -> dict[str, Any]:
