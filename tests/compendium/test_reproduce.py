@@ -109,7 +109,7 @@ def test_bad_arguments_are_refused_before_anything_runs(checkout, arguments, mes
     assert not checkout.out.exists()
 
 
-@pytest.mark.parametrize("interruption", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("interruption", [signal.SIGTERM, signal.SIGKILL])
 def test_an_interrupted_run_does_not_pass_for_a_whole_one(checkout, interruption):
     assert checkout.qualearn("reproduce", "toy2020").returncode == 0
     checkout.edit(NOTEBOOK, "time.sleep(pause)", "open('started', 'w'); time.sleep(pause)")

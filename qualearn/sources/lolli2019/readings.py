@@ -41,13 +41,13 @@ class _Forgetting(Forgetting):
         )
 
     def after(self, pairs: Pairs, run: Values) -> Pairs:
-        # Past the ceiling, (8) and (15) would give less than one item of experience. With the sign
-        # in our copy, (8) overflows; long before 1e30 items, a delivery teaches nothing more.
+        # Without the ceiling, or with the sign in our copy, (8) and (15) can give less than one
+        # item of experience, or overflow. Long before 1e30 items, a delivery teaches nothing more.
         with np.errstate(over="ignore"):
             pairs = super().after(pairs, run)
         return pairs._replace(
             cumulative_supplied=np.clip(pairs.cumulative_supplied, 1, 1e30),
-            cumulative_inspected=np.maximum(pairs.cumulative_inspected, 1),
+            cumulative_inspected=np.clip(pairs.cumulative_inspected, 1, 1e30),
         )
 
 
