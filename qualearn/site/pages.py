@@ -89,11 +89,13 @@ def _for_the_site(notebook: dict[str, Any]) -> dict[str, Any]:
     """Fold solutions and bookkeeping code, and give each picture a text for screen readers."""
     for cell in notebook["cells"]:
         options: dict[str, Any] = {}
-        if "solution" in cell["metadata"].get("tags", []):
+        tags = cell["metadata"].get("tags", [])
+        if "solution" in tags:
             options |= {"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide it"}
-        elif _only_presents(cell):
+        elif "parameters" in tags or _is_bookkeeping(cell):
             cell["metadata"]["tags"] = ["hide-input"]
-            options |= {"code_prompt_show": "Show the code", "code_prompt_hide": "Hide it"}
+            prompt = "Show the parameters" if "parameters" in tags else "Show the code"
+            options |= {"code_prompt_show": prompt, "code_prompt_hide": "Hide it"}
         for output in cell.get("outputs", []):
             if "image/png" in output.get("data", {}):
                 text = "".join(output["data"]["text/plain"])
@@ -103,11 +105,13 @@ def _for_the_site(notebook: dict[str, Any]) -> dict[str, Any]:
     return notebook
 
 
-def _only_presents(cell: dict[str, Any]) -> bool:
-    """Whether a cell just lays out a box diagram or fills in findings."""
+def _is_bookkeeping(cell: dict[str, Any]) -> bool:
+    """Whether a cell just sets the notebook up, lays out a box diagram or fills in findings."""
     texts = ["".join(o.get("data", {}).get("text/plain", "")) for o in cell.get("outputs", [])]
-    fills_findings = all(text.startswith("<Finding") for text in texts)
-    return bool(texts) and (fills_findings or "diagrams.canvas(" in "".join(cell["source"]))
+    if texts and all(text.startswith("<Finding") for text in texts):
+        return True
+    code = "".join(cell["source"]) if cell["cell_type"] == "code" else ""
+    return "= Study(" in code or "diagrams.canvas(" in code
 
 
 def _placeholder(name: str) -> dict[str, Any]:

@@ -99,6 +99,7 @@ def _of_source(source: Source, records: list[dict[str, Any]]) -> SourceReport:
         own = [entry for entry in entries if entry.item == name]
         views = record.get("views", {}).get(name, {})
         cited = {entry.finding for entry in own}
+        related = [f for f in found if f["id"] in cited or mentions(f["where"], name)]
         items.append(
             Item(
                 source,
@@ -109,7 +110,7 @@ def _of_source(source: Source, records: list[dict[str, Any]]) -> SourceReport:
                 views=[views[part] for part in sorted(views, key=bool)],  # the unnamed part first
                 files=record.get("exhibits", {}).get(name, []),
                 entries=own,
-                findings=[f for f in found if f["id"] in cited or mentions(f["where"], name)],
+                findings=sorted(related, key=lambda finding: finding["id"] not in cited),
             )
         )
     items.sort(

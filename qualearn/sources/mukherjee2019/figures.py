@@ -55,7 +55,7 @@ def vendor_stock() -> Figure:
 
 
 def holding_area() -> Figure:
-    """Figure 3: units made and units shipped; the area between them is the vendor's stock."""
+    """Figure 3: units made and units shipped; the gap is what the vendor holds."""
     figure, axes = plt.subplots(figsize=_SIZE)
     draw_flows(axes, _path())
     return figure
