@@ -1,10 +1,11 @@
 """Numbers and tables as plain text for a terminal. Nothing in it is read as markup."""
 
 import textwrap
-import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from math import floor, log10
 from typing import Any
+
+from rich.cells import cell_len
 
 from qualearn.errors import printable
 
@@ -50,13 +51,13 @@ def table(columns: Mapping[str, Sequence[Any]], width: int, *, repeat: int = 1) 
     blocks = [_column(heading, values) for heading, values in columns.items()]
     groups = [blocks[:repeat]]
     for block in blocks[repeat:]:
-        needed = sum(_width(lines[-1] + _GAP) for lines in [*groups[-1], block]) - len(_GAP)
+        needed = sum(cell_len(lines[-1] + _GAP) for lines in [*groups[-1], block]) - len(_GAP)
         if needed > width and len(groups[-1]) > repeat:
             groups.append(blocks[:repeat])
         groups[-1].append(block)
     for group in groups:
         height = max(map(len, group))
-        padded = [[" " * _width(lines[-1])] * (height - len(lines)) + lines for lines in group]
+        padded = [[" " * cell_len(lines[-1])] * (height - len(lines)) + lines for lines in group]
         yield ""
         yield from (_GAP.join(row).rstrip() for row in zip(*padded, strict=True))
 
@@ -72,15 +73,8 @@ def _column(heading: str, values: Sequence[Any]) -> list[str]:
     texts = [cell(value, scale) for value in values]
     texts = [t if len(t) <= _LONGEST_TEXT else f"{t[: _LONGEST_TEXT - 3]}..." for t in texts]
     heading_lines = textwrap.wrap(heading, max(_HEADING_WIDTH, *map(len, texts)))
-    width = max(map(_width, [*heading_lines, *texts]))
+    width = max(map(cell_len, [*heading_lines, *texts]))
     lines = [*heading_lines, "-" * width, *texts]
     if any(isinstance(value, str) for value in values):
-        return [line + " " * (width - _width(line)) for line in lines]
+        return [line + " " * (width - cell_len(line)) for line in lines]
     return [line.rjust(width) for line in lines]
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    letters = (letter for letter in text if not unicodedata.combining(letter))
-    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in letters)
