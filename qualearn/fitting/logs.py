@@ -2,6 +2,7 @@
 
 import reprlib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -47,8 +48,9 @@ def read_breaks(path: Path, x: str, **reading: str | None) -> list[tuple[float, 
             f"{table.name}: has {len(places)} columns, but needs two: "
             "the units made before each break, and its length"
         )
-    if table.headers[places[1]].casefold() == x.casefold():
-        places.reverse()
+    with suppress(InputError):  # neither column is headed x
+        if table.column(x) == places[1]:
+            places.reverse()
     positions, lengths = (table.quantities(place)[0] for place in places)
     pairs = []
     for row, (position, length) in enumerate(zip(positions, lengths, strict=True)):

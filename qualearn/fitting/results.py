@@ -78,6 +78,8 @@ class Fit:
         if unknown := sorted(parameters.keys() - self.estimates.keys()):
             advice = suggestion(unknown[0], self.estimates)
             raise InputError(f"unknown parameter {unknown[0]!r}; {advice}")
+        if "progress_ratio" in parameters and "learning_exponent" not in parameters:
+            raise InputError("progress_ratio follows from learning_exponent; change that instead")
         values = [(self.estimates | parameters)[p.name] for p in self._curve.parameters]
         return self._curve.values(self.data, np.asarray(x, dtype=float), *values)
 

@@ -13,6 +13,7 @@ from scipy import optimize, stats
 import qualearn
 from qualearn import InputError, fit
 from qualearn.fitting import compare, estimation, observations
+from qualearn.fitting.logs import read_breaks
 
 X = np.arange(1.0, 61)
 HOURS = np.tile([0.0, 0, 4, 0, 8], 12)
@@ -317,3 +318,16 @@ def test_only_a_search_has_the_lower_limit_on_rows(monkeypatch):
 def test_predict_refuses_a_misspelt_parameter():
     with pytest.raises(InputError, match="did you mean learning_exponent"):
         fit([1, 2, 4], [10, 8, 6.5]).predict(8, learning_exponnt=0.2)
+
+
+def test_predict_refuses_a_derived_estimate_that_it_would_ignore():
+    fitted = fit([1, 2, 4], [10, 8, 6.5])
+    assert fitted.predict(8, **fitted.estimates) == fitted.predict(8)
+    with pytest.raises(InputError, match="progress_ratio follows from learning_exponent"):
+        fitted.predict(8, progress_ratio=0.5)
+
+
+@pytest.mark.parametrize("header", ["units_made", "Units made", "Units made (pcs)"])
+def test_the_position_of_a_break_is_found_by_any_spelling_of_its_header(tmp_path, header):
+    (tmp_path / "breaks.csv").write_text(f"days,{header}\n2,400\n")
+    assert read_breaks(tmp_path / "breaks.csv", "units_made") == [(400, 2)]
